@@ -1,0 +1,83 @@
+#pragma once
+
+#include <wavebound/mesh/coarse_mesh.h>
+#include <wavebound/problem/problem.h>
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace wavebound {
+
+enum class Benchmark { none, standing, propagating };
+enum class Compute { none, estimate, bound };
+
+/// How a study shortens the step with the mesh size: τ ∝ h, or τ² ∝ h³.
+enum class StepScaling { linear, three_halves };
+
+struct DiscretizationSettings {
+  int degree = 2;
+  bool lumped = false;
+  double cfl_fraction = 0.9;
+  std::optional<double> time_step;
+  /// Relative residual of the linear solves.
+  double solver_tolerance = 1e-10;
+};
+
+struct RefinementSettings {
+  std::optional<double> tolerance;
+  int max_cycles = 20;
+  double max_unknowns = 5e6;
+};
+
+struct StudySettings {
+  /// The number of meshes, each with half the cell size of the one before.
+  int levels = 1;
+  std::vector<int> degrees;
+  std::vector<double> cfl_fractions;
+  StepScaling scaling = StepScaling::linear;
+  /// τ/h at a CFL fraction of 1, one for each degree. Empty: the computed stability limit.
+  std::vector<double> courant_numbers;
+  /// A run ends once exp(−ρt) is below this for the smallest damping.
+  std::optional<double> negligible_tail;
+};
+
+struct OutputSettings {
+  std::filesystem::path directory;
+  int snapshots = 20;
+  std::vector<Point> receivers;
+  double checkpoint_interval = 600;
+  std::optional<double> wall_time_limit;
+};
+
+/// Everything that a parameter file asks for, read and checked.
+struct Case {
+  CoarseMesh mesh;
+  int refinements = 0;
+  std::optional<Expression> refine_where;
+
+  /// A benchmark's source is part of it.
+  Problem problem;
+  double final_time = 0;
+  Benchmark benchmark = Benchmark::none;
+  std::array<int, 3> mode_numbers{5, 5, 5};
+  std::optional<Expression> exact_solution;
+
+  DiscretizationSettings discretization;
+  /// Never empty.
+  std::vector<double> dampings;
+  /// False if the damping is the default, 1 / final time.
+  bool dampings_given = false;
+  Compute compute = Compute::bound;
+
+  RefinementSettings refinement;
+  /// If any key of the section Study is set. Its lists of degrees and fractions are never empty.
+  std::optional<StudySettings> study;
+  OutputSettings output;
+
+  /// A parameter file that reproduces the case from any directory.
+  std::string parameters_as_used;
+};
+
+} // namespace wavebound

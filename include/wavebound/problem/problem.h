@@ -1,0 +1,42 @@
+#pragma once
+
+#include <wavebound/problem/expression.h>
+
+#include <cmath>
+#include <optional>
+#include <vector>
+
+namespace wavebound {
+
+struct Material {
+  double density = 1;
+  double wave_speed = 1;
+
+  /// κ = μ c².
+  [[nodiscard]] double stiffness() const { return density * wave_speed * wave_speed; }
+  /// z = √(μκ).
+  [[nodiscard]] double impedance() const { return density * wave_speed; }
+};
+
+enum class BoundaryCondition { dirichlet, neumann, absorbing };
+
+/// f = Σ wavelet(t) shape(x) + function(x, t).
+struct Source {
+  struct Term {
+    Expression wavelet;
+    Expression shape;
+  };
+  std::vector<Term> terms;
+  std::optional<Expression> function;
+};
+
+/// The data of μ ü − div(κ∇u) = f on one mesh.
+struct Problem {
+  /// One for each entry of CoarseMesh::regions.sets.
+  std::vector<Material> materials;
+  /// One for each entry of CoarseMesh::boundary_parts.sets.
+  std::vector<BoundaryCondition> conditions;
+  Source source;
+};
+
+} // namespace wavebound

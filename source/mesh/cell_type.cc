@@ -1,0 +1,35 @@
+#include <wavebound/mesh/cell_type.h>
+
+namespace wavebound {
+
+Point CellType::corner(const int corner) const {
+  Point point{};
+  for (int d = 0; d < dim; ++d)
+    point[d] = simplex ? static_cast<int>(corner == d + 1) : (corner >> d) & 1;
+  return point;
+}
+
+std::vector<int> CellType::face_corners(const int face) const {
+  if (simplex && dim == 2)
+    return {face, (face + 1) % 3};
+  if (simplex) {
+    static const std::array<std::vector<int>, 4> tetrahedron{
+        {{0, 1, 2}, {1, 0, 3}, {0, 2, 3}, {2, 1, 3}}};
+    return tetrahedron[face];
+  }
+  std::vector<int> corners;
+  for (int corner = 0; corner < n_corners(); ++corner)
+    if (((corner >> (face / 2)) & 1) == face % 2)
+      corners.push_back(corner);
+  return corners;
+}
+
+const char *CellType::plural_name() const {
+  if (dim == 1)
+    return "lines";
+  if (dim == 2)
+    return simplex ? "triangles" : "quadrilaterals";
+  return simplex ? "tetrahedra" : "hexahedra";
+}
+
+} // namespace wavebound
