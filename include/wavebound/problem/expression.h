@@ -2,6 +2,7 @@
 
 #include <wavebound/base/point.h>
 
+#include <cstdint>
 #include <filesystem>
 #include <memory>
 #include <string>
@@ -64,11 +65,16 @@ public:
   /// The text as given.
   [[nodiscard]] const std::string &text() const;
 
+  /// The text with an absolute path in each table(FILE).
+  [[nodiscard]] const std::string &portable_text() const;
+
   /// Equal for equal formulas and table contents, whatever their spacing or the table's path.
   [[nodiscard]] std::uint64_t fingerprint() const;
 
 private:
   struct Program;
+  explicit Expression(Program compiled);
+
   std::shared_ptr<const Program> program;
 };
 
