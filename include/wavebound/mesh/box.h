@@ -1,0 +1,19 @@
+#pragma once
+
+#include <wavebound/mesh/coarse_mesh.h>
+
+namespace wavebound {
+
+/// An axis-parallel box. Entries beyond the dimension are ignored.
+struct Box {
+  CellType type;
+  Point lower{}, upper{};
+  std::array<unsigned int, 3> subdivisions{1, 1, 1};
+};
+
+/// Cells in lexicographic order, x running fastest; for simplices each is split into dim! around
+/// its main diagonal (Kuhn). The sides are the boundary groups 1 to 6, "xmin" to "zmax", and the
+/// cells form region 1, "box". Throws an InputError if the box is empty or has too many cells.
+CoarseMesh make_box(const Box &box);
+
+} // namespace wavebound

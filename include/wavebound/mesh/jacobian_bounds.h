@@ -1,0 +1,17 @@
+#pragma once
+
+#include <wavebound/mesh/cell_type.h>
+
+namespace wavebound {
+
+struct DeterminantRange {
+  double min, max;
+};
+
+/// Encloses det J over the reference cell, up to round-off. `corners` has n_corners() entries.
+///
+/// The range is exact for all cells but non-affine hexahedra. For those each end is within 1 % of
+/// the true value, unless det J comes close to zero or changes sign.
+DeterminantRange determinant_range(const CellType &type, const Point *corners);
+
+} // namespace wavebound
