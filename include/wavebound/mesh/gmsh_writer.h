@@ -1,0 +1,13 @@
+#pragma once
+
+#include <wavebound/mesh/coarse_mesh.h>
+
+namespace wavebound {
+
+/// The mesh as ASCII MSH 4.1, with refined_cells in a section that Gmsh skips.
+///
+/// parse_gmsh() gives back the identical mesh, provided that its boundary faces and labels are in
+/// use and ordered as that function orders them. Boxes and refined meshes are.
+std::string to_gmsh(const CoarseMesh &mesh);
+
+} // namespace wavebound
