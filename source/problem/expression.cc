@@ -1,4 +1,5 @@
 #include <wavebound/base/format.h>
+#include <wavebound/base/hash.h>
 #include <wavebound/problem/expression.h>
 #include <wavebound/problem/formula_parser.h>
 
@@ -57,20 +58,14 @@ const std::string &Expression::portable_text() const {
 }
 
 std::uint64_t Expression::fingerprint() const {
-  // FNV-1a, which unlike std::hash is the same in every build.
-  std::uint64_t hash = 0xcbf29ce484222325;
-  const auto mix = [&](const std::uint64_t word) {
-    for (int shift = 0; shift < 64; shift += 8)
-      hash = (hash ^ ((word >> shift) & 0xFF)) * 0x100000001b3;
-  };
+  std::uint64_t hash = 0;
   for (const formula::Node &node : program->formula) {
-    mix(static_cast<std::uint64_t>(node.operation));
+    hash = mix_real(mix(hash, static_cast<std::uint64_t>(node.operation)), node.number);
     for (const formula::Id argument : node.arguments)
-      mix(argument);
-    mix(formula::bits_of(node.number));
+      hash = mix(hash, argument);
     if (node.table)
       for (const double number : node.table->numbers())
-        mix(formula::bits_of(number));
+        hash = mix_real(hash, number);
   }
   return hash;
 }

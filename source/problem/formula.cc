@@ -1,7 +1,7 @@
+#include <wavebound/base/hash.h>
 #include <wavebound/problem/formula.h>
 
 #include <cmath>
-#include <cstring>
 
 namespace wavebound::formula {
 
@@ -12,13 +12,6 @@ int Node::n_arguments() const {
 
 bool is_integer(const double exponent) {
   return exponent == std::floor(exponent) && std::abs(exponent) < 1e9;
-}
-
-std::uint64_t bits_of(const double number) {
-  std::uint64_t bits = 0;
-  if (number != 0)
-    std::memcpy(&bits, &number, sizeof bits);
-  return bits;
 }
 
 Id Builder::constant(const double value) {
@@ -121,8 +114,9 @@ Id Builder::insert(Node node) {
     return constant(value);
   }
 
+  // The number may be NaN, which has no order. Its hash is one to one.
   const auto [entry, is_new] = known.try_emplace(
-      {node.operation, node.arguments, bits_of(node.number), node.table.get()}, nodes.size());
+      {node.operation, node.arguments, mix_real(0, node.number), node.table.get()}, nodes.size());
   if (is_new) {
     nonnegative.push_back(is_nonnegative(node));
     nodes.push_back(std::move(node));

@@ -146,9 +146,12 @@ private:
     std::vector<std::string> names{"gaussian", "table"};
     for (const Function &function : functions())
       names.emplace_back(function.name);
+    std::vector<std::string> similar;
     for (const std::string &candidate : names)
       if (words::edit_distance(name, candidate) <= name.size() / 3)
-        return "Did you mean " + candidate + "?";
+        similar.push_back(candidate);
+    if (!similar.empty())
+      return "Did you mean " + words::join(similar, " or ") + "?";
     return concat("Use numbers, pi, ", allowed_variables(), " and the functions ",
                   words::join(names), ".");
   }

@@ -137,7 +137,4 @@ Enclosure enclose(const Formula &formula, const SpaceTimeBox &box);
 /// The derivative away from jumps and kinks.
 Formula differentiate(const Formula &formula, Variable variable);
 
-/// The bits of a number, the same for both zeros.
-std::uint64_t bits_of(double number);
-
 } // namespace wavebound::formula
