@@ -1,0 +1,82 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace wavebound {
+
+enum class Key {
+  // Mesh
+  file,
+  dimension,
+  cell_type,
+  lower_corner,
+  upper_corner,
+  subdivisions,
+  refinements,
+  refine_where,
+  // Problem
+  final_time,
+  benchmark,
+  mode_numbers,
+  exact_solution,
+  density,
+  wave_speed,
+  neumann_boundaries,
+  absorbing_boundaries,
+  // Source
+  wavelet,
+  shape,
+  function,
+  // Discretization
+  degree,
+  mass_matrix,
+  cfl_fraction,
+  time_step,
+  solver_tolerance,
+  // Estimator
+  damping,
+  compute,
+  // Refinement
+  tolerance,
+  maximum_cycles,
+  maximum_unknowns,
+  // Study
+  levels,
+  degrees,
+  cfl_fractions,
+  time_step_scaling,
+  courant_numbers,
+  negligible_tail,
+  // Output
+  directory,
+  snapshots,
+  receivers,
+  checkpoint_interval,
+  wall_time_limit
+};
+
+struct Parameter {
+  Key key;
+  std::string_view name;
+  std::string_view default_value;
+  /// Markdown, on one line.
+  std::string documentation;
+};
+
+struct Section {
+  std::string_view name;
+  std::string_view documentation;
+  std::vector<Parameter> parameters;
+};
+
+/// The one place where parameters get their names, defaults and documentation.
+const std::vector<Section> &sections();
+
+const Parameter &declaration(Key key);
+
+/// "Section/Name".
+std::string full_name(Key key);
+
+} // namespace wavebound
