@@ -150,9 +150,12 @@ void unite_copies(std::vector<Item> &items, unsigned int Item::*label, const int
       items.size(), n_vertices,
       [&](const unsigned int i) { return vertex_set(items[i].vertices, n_corners); },
       [&](const std::vector<unsigned int> &copies) {
-        unsigned int &tags = items[copies.front()].*label;
-        for (std::size_t i = 1; i < copies.size(); ++i)
-          tags = tag_sets.unite(tags, std::exchange(items[copies[i]].*label, no_index));
+        if (copies.size() == 1)
+          return;
+        std::set<unsigned int> labels;
+        for (const unsigned int copy : copies)
+          labels.insert(std::exchange(items[copy].*label, no_index));
+        items[copies.front()].*label = tag_sets.unite(labels);
       });
 }
 

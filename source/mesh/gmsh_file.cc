@@ -316,11 +316,10 @@ unsigned int TagSets::insert(std::vector<std::int64_t> tags) {
   return entry->second;
 }
 
-unsigned int TagSets::unite(const unsigned int a, const unsigned int b) {
-  if (a == b)
-    return a;
-  std::vector<std::int64_t> tags = sets[a];
-  tags.insert(tags.end(), sets[b].begin(), sets[b].end());
+unsigned int TagSets::unite(const std::set<unsigned int> &set_numbers) {
+  std::vector<std::int64_t> tags;
+  for (const unsigned int set : set_numbers)
+    tags.insert(tags.end(), sets[set].begin(), sets[set].end());
   return insert(std::move(tags));
 }
 

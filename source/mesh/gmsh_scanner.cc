@@ -48,9 +48,9 @@ void Scanner::end_section() {
 }
 
 void Scanner::skip_section() {
-  while (word() != "$End" + std::string(section)) {
+  const std::string end = "$End" + std::string(section);
+  while (word() != end)
     position = std::min(content.find("$End", position), content.size());
-  }
 }
 
 void Scanner::read_binary_marker(const std::uint64_t bytes_of_size) {

@@ -4,6 +4,7 @@
 #include <wavebound/mesh/gmsh_elements.h>
 
 #include <map>
+#include <set>
 #include <string_view>
 
 namespace wavebound::gmsh {
@@ -13,9 +14,8 @@ class TagSets {
 public:
   /// The tags may be unsorted and repeated.
   unsigned int insert(std::vector<std::int64_t> tags);
-  unsigned int unite(unsigned int a, unsigned int b);
+  unsigned int unite(const std::set<unsigned int> &set_numbers);
 
-  const std::vector<std::int64_t> &operator[](const unsigned int set) const { return sets[set]; }
   /// The sets in lexicographic order, with their numbers.
   [[nodiscard]] const auto &sorted() const { return numbers; }
 

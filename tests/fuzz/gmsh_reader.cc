@@ -1,0 +1,21 @@
+// A libFuzzer target; doc/meshes.md has the commands.
+
+#include <wavebound/base/errors.h>
+#include <wavebound/mesh/gmsh_reader.h>
+#include <wavebound/mesh/gmsh_writer.h>
+
+#include <cstdlib>
+
+/// Any input is either refused with an InputError, or gives a mesh that survives being written.
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_t size) {
+  using namespace wavebound;
+  std::string written;
+  try {
+    written = to_gmsh(parse_gmsh({reinterpret_cast<const char *>(data), size}, "fuzz.msh"));
+  } catch (const InputError &) {
+    return 0;
+  }
+  if (to_gmsh(parse_gmsh(written, "written.msh")) != written)
+    std::abort();
+  return 0;
+}
