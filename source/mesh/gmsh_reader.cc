@@ -21,19 +21,24 @@ void check_size(const std::uintmax_t bytes, const std::string &file_name) {
 }
 
 std::string conversion_advice(const std::filesystem::path &file) {
-  const std::string extension = boost::to_lower_copy(file.extension().string());
-  if (extension == ".msh" || extension.empty())
-    return "If it is a Gmsh script, name it model.geo and mesh it with: gmsh model.geo -3 -o "
-           "model.msh";
-  const std::set<std::string> geometries{".geo",  ".geo_unrolled", ".step", ".stp",
-                                         ".brep", ".iges",         ".igs"};
-  const bool is_geometry = geometries.count(extension) > 0;
   const auto argument = [](const std::filesystem::path &path) {
     return path.string().find(' ') == std::string::npos ? path.string() : concat(path);
   };
-  return concat(is_geometry ? "Mesh" : "Convert", " it with: gmsh ", argument(file),
-                is_geometry ? " -3" : " -save", " -o ",
-                argument(std::filesystem::path(file).replace_extension(".msh")));
+  const std::string from = argument(file);
+  const std::string to = argument(std::filesystem::path(file).replace_extension(".msh"));
+  const std::string extension = boost::to_lower_copy(file.extension().string());
+  const auto is_one_of = [&](const std::set<std::string> &all) { return all.count(extension) > 0; };
+
+  if (is_one_of({".msh", ""}))
+    return "If it is a Gmsh script, name it model.geo and run: gmsh model.geo -3 -o model.msh";
+  if (is_one_of({".geo", ".geo_unrolled", ".step", ".stp", ".brep", ".iges", ".igs"}))
+    return concat("Mesh it with: gmsh ", from, " -3 -o ", to);
+  if (is_one_of({".vtk", ".unv", ".bdf", ".nas", ".mesh", ".med", ".cgns"}))
+    return concat("Convert it with: gmsh ", from, " -save -o ", to);
+  // Gmsh writes formats that it cannot read, Abaqus .inp among them.
+  return concat("If Gmsh exported it, save the model as MSH instead: gmsh model.geo -3 -o ", to,
+                ". Otherwise convert it with: meshio convert --output-format gmsh22 ", from, " ",
+                to);
 }
 
 /// The content without a byte-order mark, provided that it looks like an MSH file.
