@@ -48,10 +48,10 @@ public:
   void check() const {
     check_coincident_vertices();
     if (dim > 1) {
-      std::vector<Bounds> boxes;
+      std::vector<AxisBox> boxes;
       boxes.reserve(facets.size());
       for (const Facet &facet : facets)
-        boxes.push_back(Bounds::around(corners(facet).data(), dim, 0));
+        boxes.push_back(AxisBox::around(corners(facet).data(), dim, 0));
       BoxTree tree(boxes);
       check_vertices_on_facets(tree);
       check_edges_through_facets(tree);
@@ -98,12 +98,12 @@ private:
     return x;
   }
 
-  [[nodiscard]] Bounds surroundings(const unsigned int vertex) const {
-    return Bounds::around(&points[vertex], 1, tolerances[vertex]);
+  [[nodiscard]] AxisBox surroundings(const unsigned int vertex) const {
+    return AxisBox::around(&points[vertex], 1, tolerances[vertex]);
   }
 
   void check_coincident_vertices() const {
-    std::vector<Bounds> boxes;
+    std::vector<AxisBox> boxes;
     for (const unsigned int v : boundary_vertices)
       boxes.push_back({points[v], points[v]});
     BoxTree tree(boxes);
@@ -166,7 +166,7 @@ private:
       const unsigned int cell = facets[copies.front() / n].cell;
       const double tolerance = std::min(tolerances[a], tolerances[b]);
       const std::array<Point, 2> ends{points[a], points[b]};
-      for (const unsigned int f : tree.meeting(Bounds::around(ends.data(), 2, tolerance)))
+      for (const unsigned int f : tree.meeting(AxisBox::around(ends.data(), 2, tolerance)))
         if (crosses(a, b, facets[f], tolerance) &&
             !(is_corner(a, facets[f].cell) && is_corner(b, facets[f].cell)))
           throw InputError(concat("the faces of ", numbers.element(mesh, cell), " and ",
@@ -177,13 +177,13 @@ private:
 
   /// Finds a part inside another, whose boundaries need not meet.
   void check_faces_in_cells() const {
-    std::vector<Bounds> boxes;
+    std::vector<AxisBox> boxes;
     for (const auto &[centre, cell] : face_centres)
       boxes.push_back({centre, centre});
     BoxTree tree(boxes);
     for (unsigned int cell = 0; cell < mesh.cells.size(); ++cell) {
       const auto x = corners_of(mesh, mesh.cells[cell]);
-      for (const unsigned int f : tree.meeting(Bounds::around(x.data(), mesh.type.n_corners(), 0)))
+      for (const unsigned int f : tree.meeting(AxisBox::around(x.data(), mesh.type.n_corners(), 0)))
         if (const auto &[centre, owner] = face_centres[f];
             owner != cell && cell_contains(mesh.type, x.data(), centre))
           throw InputError(concat(numbers.element(mesh, owner), " and ",
