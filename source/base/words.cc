@@ -100,6 +100,10 @@ std::optional<double> to_number(const std::string_view text) {
     if (text.substr(i, minus.size()) == minus) {
       plain += '-';
       i += minus.size() - 1;
+    } else if (text.substr(i, 2) == "\xEF\xBC" && i + 2 < text.size()) {
+      // The full-width forms U+FF01 to U+FF3F follow the order of ASCII.
+      i += 2;
+      plain += static_cast<char>(' ' + (text[i] & 0x3F));
     } else
       plain += to_lower(text[i]) == 'd' ? 'e' : text[i];
   if (plain.size() > 1 && plain[0] == '+' && plain[1] != '-')

@@ -34,6 +34,8 @@ struct Facts {
   /// The value, if it is the same everywhere but on the sides of the box or at isolated zeros.
   std::optional<double> settled{};
 
+  [[nodiscard]] bool may_be_zero() const { return clearance(range) == 0; }
+  [[nodiscard]] bool is_unbounded() const { return magnitude(range) == infinity; }
   [[nodiscard]] bool vanishes() const { return size == Size::vanishing; }
   [[nodiscard]] double visible_roughness() const { return vanishes() ? 0 : roughness; }
 };
@@ -80,23 +82,28 @@ Facts power(const Node &node, const Facts &a) {
     base.range = absolute(a.range);
   Facts result =
       monotone(node, base, roughness, is_integer(p) ? everything : Interval{0, infinity});
-  if (p < 0 && is_integer(p) && !is_integer(p / 2) && clearance(a.range) == 0)
+  if (p < 0 && is_integer(p) && !is_integer(p / 2) && a.may_be_zero())
     result.range = everything;
   const bool huge = a.size == Size::huge;
   return with_size(result, p > 0 ? a.vanishes() : huge, p > 0 && huge);
 }
 
-Facts sum_of(const Facts &a, const Facts &b, const Interval &range) {
+Facts sum_of(const Facts &a, const Facts &b) {
   const bool both_vanish = a.vanishes() && b.vanishes();
-  return with_size({range, both_vanish ? std::max(a.roughness, b.roughness)
-                                       : std::max(a.visible_roughness(), b.visible_roughness())},
-                   both_vanish, a.size == Size::huge || b.size == Size::huge);
+  Facts result{sum(a.range, b.range), both_vanish
+                                          ? std::max(a.roughness, b.roughness)
+                                          : std::max(a.visible_roughness(), b.visible_roughness())};
+  result.may_be_undefined =
+      std::isnan(a.range.lower + b.range.upper) || std::isnan(a.range.upper + b.range.lower);
+  return with_size(result, both_vanish, a.size == Size::huge || b.size == Size::huge);
 }
 
 Facts product_of(const Facts &a, const Facts &b) {
   Facts result =
       with_size({product(a.range, b.range), std::max(a.roughness, b.roughness)},
                 a.vanishes() || b.vanishes(), a.size == Size::huge || b.size == Size::huge);
+  result.may_be_undefined =
+      (a.may_be_zero() && b.is_unbounded()) || (a.is_unbounded() && b.may_be_zero());
   if (a.settled == 0. || b.settled == 0.)
     result.settled = 0;
   return result;
@@ -105,8 +112,9 @@ Facts product_of(const Facts &a, const Facts &b) {
 Facts quotient_of(const Facts &a, const Facts &b) {
   Facts result{quotient(a.range, b.range),
                std::max({a.roughness, b.roughness, singular_roughness(b.range)})};
-  result.may_be_undefined = clearance(a.range) == 0 && clearance(b.range) == 0;
-  return with_size(result, a.vanishes() || b.size == Size::huge, false);
+  result.may_be_undefined =
+      (a.may_be_zero() && b.may_be_zero()) || (a.is_unbounded() && b.is_unbounded());
+  return with_size(result, a.vanishes() || b.size == Size::huge, a.size == Size::huge);
 }
 
 /// One of two values, with a switch between them somewhere in the box.
@@ -149,7 +157,7 @@ Facts comparison(const Operation operation, const Facts &a, const Facts &b) {
 /// A condition usually guards the domains of its branches, as in if(t > 1, sqrt(t - 1), 0). So
 /// only a branch that is taken throughout can make the result undefined.
 Facts selection(const Facts &condition, const Facts &a, const Facts &b) {
-  const bool may_hold = magnitude(condition.range) > 0, may_fail = clearance(condition.range) == 0;
+  const bool may_hold = magnitude(condition.range) > 0, may_fail = condition.may_be_zero();
   if (!may_hold || !may_fail)
     return may_hold ? a : b;
   if (!condition.settled)
@@ -183,8 +191,7 @@ Facts function_of(const Node &node, const Facts &a) {
   case Operation::sin:
   case Operation::cos:
     return {node.operation == Operation::sin ? sine(a.range) : cosine(a.range),
-            std::max(a.roughness, span / sinusoid_scale), Size::normal,
-            magnitude(a.range) == infinity};
+            std::max(a.roughness, span / sinusoid_scale), Size::normal, a.is_unbounded()};
   case Operation::asin: {
     const double to_singularity = 1 - magnitude(a.range);
     return monotone(node, a, to_singularity > 0 ? span / (2 * to_singularity) : infinity, {-1, 1});
@@ -220,9 +227,9 @@ Facts facts_of(const Node &node, const Facts &a, const Facts &b, const Facts &c,
     return {enclosure.range, enclosure.roughness};
   }
   case Operation::add:
-    return sum_of(a, b, sum(a.range, b.range));
+    return sum_of(a, b);
   case Operation::subtract:
-    return sum_of(a, b, sum(a.range, negative(b.range)));
+    return sum_of(a, negated(b));
   case Operation::multiply:
     return product_of(a, b);
   case Operation::divide:

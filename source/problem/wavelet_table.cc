@@ -34,11 +34,18 @@ Row cells_of(const std::string &line, const char separator) {
   return row;
 }
 
+/// Whether the line starts like #N/A or #DIV/0!, which a spreadsheet writes in place of a number.
+bool starts_with_error_value(const std::string &line) {
+  const std::string word = line.substr(0, line.find_first_of(" ,;|"));
+  return word == "#N/A" ||
+         (word.size() > 2 && word[0] == '#' && (word.back() == '!' || word.back() == '?') &&
+          word.find_first_of("abcdefghijklmnopqrstuvwxyz") == word.npos);
+}
+
 /// A comma separates only where nothing else does; otherwise it is a decimal mark.
 Row split_row(std::string line) {
-  // A spreadsheet's error values, such as #N/A, then leave a row too short, which is refused.
-  for (const char *comment : {"#", "//"})
-    line = line.substr(0, line.find(comment));
+  if (!starts_with_error_value(line))
+    line = line.substr(0, std::min(line.find('#'), line.find("//")));
   line = words::trim(line);
   if (line.empty() || line[0] == '%' || line[0] == '!')
     return {};
@@ -50,12 +57,6 @@ Row split_row(std::string line) {
   const bool blanks_fit =
       by_blanks.size() > 1 && std::all_of(by_blanks.begin(), by_blanks.end(), is_number);
   return blanks_fit || words::split(line, ',').size() == 1 ? by_blanks : cells_of(line, ',');
-}
-
-/// Tells a title or a header from a first row of data with a fault in it.
-bool is_heading(const Row &row) {
-  const bool starts_with_digit = row.front().find_first_of("+-.0123456789") == 0;
-  return !is_number(row.front()) && !(starts_with_digit && is_number(row.back()));
 }
 
 /// Whether the cell reads like 12,345.
@@ -72,8 +73,17 @@ public:
   explicit TableBuilder(const std::string &file_name) : name(file_name) {}
 
   void add(const Row &row, const std::size_t line) {
-    if (row.empty() || (table.times.empty() && is_heading(row)))
+    if (row.empty())
       return;
+    if (table.times.empty() && !is_number(row.front())) {
+      last_heading = {row, line};
+      return;
+    }
+    // A heading such as "n/a 0" directly above the data is rather a row with a faulty time.
+    if (const auto &[heading, heading_line] = last_heading;
+        heading_line + 1 == line && heading.size() == 2 && is_number(heading.back()))
+      read(heading.front(), heading_line);
+
     std::vector<double> numbers;
     for (const std::string &cell : row)
       numbers.push_back(read(cell, line));
@@ -82,8 +92,10 @@ public:
                         " instead of two columns, time and value. Remove other columns, and "
                         "separate the two by a semicolon if they have decimal commas."));
     if (!table.times.empty() && numbers[0] <= table.times.back())
-      fail(line, concat("the time ", numbers[0], " is not later than the one before, ",
-                        table.times.back(), ". Sort the rows and remove repeated times."));
+      fail(line,
+           concat("the time ", numbers[0], " is not later than the one before, ",
+                  table.times.back(),
+                  ". Sort the rows, remove repeated times, and put the time in the first column."));
     table.times.push_back(numbers[0]);
     table.values.push_back(numbers[1]);
   }
@@ -103,7 +115,7 @@ private:
     const std::optional<double> number = number_in(cell);
     if (!number || !std::isfinite(*number))
       fail(line, words::cite(cell) + " is not a finite number. Correct it, or start the line with "
-                                     "# if it holds no data.");
+                                     "\"# \" if it holds no data.");
     has_point = has_point || cell.find('.') != cell.npos;
     if (cell.find(',') != cell.npos) {
       line_with_comma = line_with_comma > 0 ? line_with_comma : line;
@@ -121,6 +133,7 @@ private:
 
   std::string name;
   WaveletTable table;
+  std::pair<Row, std::size_t> last_heading;
   bool has_point = false;
   bool comma_is_decimal = false;
   std::size_t line_with_comma = 0;

@@ -29,7 +29,7 @@ std::vector<std::string> split(std::string_view text, char separator);
 std::string join(const std::vector<std::string> &parts, const std::string &separator = ", ");
 
 /// The number that the whole text spells, in any locale. It need not be finite. Fortran's exponents
-/// (1.5D-3) and the typographic minus are understood.
+/// (1.5D-3), full-width digits and the typographic minus are understood.
 std::optional<double> to_number(std::string_view text);
 
 /// Whether a comma stands directly between two digits.

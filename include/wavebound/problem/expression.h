@@ -21,7 +21,8 @@ using SpaceTimeBox = std::array<Interval, 4>;
 
 /// What interval arithmetic proves about an expression on a box.
 struct Enclosure {
-  /// Holds every value. Infinite where the expression may be unbounded or undefined.
+  /// Holds every value. Infinite where the expression may be unbounded or undefined, except
+  /// that a condition which switches in the box is trusted to guard the domains of its branches.
   Interval range;
 
   /// The size of the box in units of the expression's shortest scale there. At 1 or below no
