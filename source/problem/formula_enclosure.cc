@@ -120,7 +120,7 @@ Facts quotient_of(const Facts &a, const Facts &b) {
 /// One of two values, with a switch between them somewhere in the box.
 Facts mixture(const Facts &a, const Facts &b, const Interval &range) {
   Facts result = with_size({range, infinity}, a.vanishes() && b.vanishes(), false);
-  if (a.settled == b.settled)
+  if (a.settled == b.settled && !a.may_be_undefined && !b.may_be_undefined)
     result.settled = a.settled;
   return result;
 }
@@ -142,6 +142,8 @@ Facts negated(Facts a) {
 }
 
 Facts comparison(const Operation operation, const Facts &a, const Facts &b) {
+  if (a.may_be_undefined || b.may_be_undefined)
+    return {{0, 1}, infinity};
   const Interval gap = sum(b.range, negative(a.range));
   Facts result = operation == Operation::less ? truth(gap.upper > 0, gap.lower <= 0)
                  : operation == Operation::less_equal
@@ -157,6 +159,8 @@ Facts comparison(const Operation operation, const Facts &a, const Facts &b) {
 /// A condition usually guards the domains of its branches, as in if(t > 1, sqrt(t - 1), 0). So
 /// only a branch that is taken throughout can make the result undefined.
 Facts selection(const Facts &condition, const Facts &a, const Facts &b) {
+  if (condition.may_be_undefined)
+    return mixture(a, b, hull(a.range, b.range));
   const bool may_hold = magnitude(condition.range) > 0, may_fail = condition.may_be_zero();
   if (!may_hold || !may_fail)
     return may_hold ? a : b;

@@ -52,7 +52,10 @@ inline Interval sum(const Interval &a, const Interval &b) {
 }
 
 Interval product(const Interval &a, const Interval &b);
+
+/// Where b ends at zero, this holds the limit from within b, whatever the sign of that zero.
 Interval quotient(const Interval &a, const Interval &b);
+
 Interval sine(const Interval &a);
 Interval cosine(const Interval &a);
 
