@@ -3,14 +3,13 @@
 #include <wavebound/base/deal_ii_version.h>
 #include <wavebound/base/format.h>
 #include <wavebound/base/limits.h>
+#include <wavebound/base/memory.h>
 #include <wavebound/mesh/box.h>
 #include <wavebound/mesh/gmsh_reader.h>
 
 #include <algorithm>
 #include <iomanip>
 #include <limits>
-#include <sys/resource.h>
-#include <unistd.h>
 
 namespace wavebound {
 namespace {
@@ -74,23 +73,15 @@ void check_size(const ParameterFile &parameters, const Case &given, const CellTy
   }
 }
 
-/// In bytes: the machine's memory, or less if the process is limited.
-double memory_limit() {
-  rlimit address_space{RLIM_INFINITY, RLIM_INFINITY};
-  getrlimit(RLIMIT_AS, &address_space);
-  return std::min(static_cast<double>(address_space.rlim_cur),
-                  static_cast<double>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGE_SIZE));
-}
-
 void check_memory(const Setting &subdivisions, const CellType &type, const double n_cells) {
   // Finding the faces takes a few times the memory of the finished mesh.
   constexpr double working_space = 4;
   const double bytes =
       working_space * n_cells * (sizeof(CoarseMesh::Cell) + sizeof(Point) / cells_per_vertex(type));
-  if (bytes > memory_limit())
+  if (bytes > process_memory_limit())
     subdivisions.fail(concat(std::setprecision(3), "a box of ", n_cells, " cells needs about ",
                              bytes / 1e9, " GB of memory on each rank, but the limit is ",
-                             memory_limit() / 1e9, " GB. Use fewer subdivisions."));
+                             process_memory_limit() / 1e9, " GB. Use fewer subdivisions."));
 }
 
 Box read_box(const ParameterFile &parameters) {

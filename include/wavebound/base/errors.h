@@ -16,4 +16,8 @@ public:
   using std::runtime_error::runtime_error;
 };
 
+/// What std::bad_alloc means to a user.
+constexpr const char *out_of_memory =
+    "Out of memory. Use a coarser mesh or a lower degree, or spread the run over more machines.";
+
 } // namespace wavebound

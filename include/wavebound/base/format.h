@@ -11,7 +11,7 @@ namespace wavebound {
 template <typename... Parts>
 std::string concat(const Parts &...parts) {
   std::ostringstream text;
-  (text << ... << parts);
+  ((text << parts), ...);
   return text.str();
 }
 

@@ -1,0 +1,60 @@
+cmake_minimum_required(VERSION 3.18)
+
+set(CMAKE_BUILD_TYPE Release CACHE STRING "Release, or Debug for deal.II's debug library")
+find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+if(NOT deal.II_FOUND)
+  message(FATAL_ERROR "deal.II 9.4 or newer was not found. Install it (on Debian and Ubuntu: "
+                      "libdeal.ii-dev), or set DEAL_II_DIR to where it is installed.")
+endif()
+foreach(feature MPI P4EST TRILINOS ZLIB)
+  if(NOT DEAL_II_WITH_${feature})
+    message(FATAL_ERROR "The deal.II in ${DEAL_II_PATH} was built without ${feature}. Rebuild it "
+                        "with -DDEAL_II_WITH_${feature}=ON, or set DEAL_II_DIR to another one.")
+  endif()
+endforeach()
+deal_ii_initialize_cached_variables()
+
+project(wavebound VERSION 0.1.0 LANGUAGES CXX)
+
+option(WAVEBOUND_NATIVE "Use the instruction set of the building machine" ON)
+option(WAVEBOUND_UNITY "Compile each folder as one unit: faster to build once, slower to edit" ON)
+option(WAVEBOUND_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
+option(WAVEBOUND_TESTS "Configure the tests" ON)
+
+find_package(Boost REQUIRED COMPONENTS program_options)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(nlohmann_json 3.9 REQUIRED)
+find_package(ZLIB REQUIRED)
+
+include(cmake/targets.cmake)
+string(TOUPPER ${CMAKE_BUILD_TYPE} flavour)
+
+# Few files include deal.II. They stand apart, so that the tests can also build them against its
+# debug library.
+file(GLOB numerics_sources CONFIGURE_DEPENDS source/*/*.cc)
+set(deal_ii_sources base/communicator base/gauss mesh/distributed_mesh solver/cell_records
+                    solver/poisson_solver output/vtu_writer)
+list(TRANSFORM deal_ii_sources REPLACE ".+" "${PROJECT_SOURCE_DIR}/source/\\0.cc")
+list(REMOVE_ITEM numerics_sources ${deal_ii_sources})
+
+# These kernels rely on their short loops being unrolled.
+set_source_files_properties(source/base/rows.cc source/time/interval_form.cc
+  source/solver/cell_loop.cc source/solver/distorted_kernels.cc PROPERTIES COMPILE_OPTIONS -O3)
+
+add_library(numerics OBJECT ${numerics_sources})
+wavebound_setup_target(numerics ${flavour})
+wavebound_speed_up_build(numerics)
+target_compile_definitions(numerics PRIVATE WAVEBOUND_VERSION="${PROJECT_VERSION}")
+
+add_library(wavebound_library STATIC ${deal_ii_sources} $<TARGET_OBJECTS:numerics>)
+wavebound_setup_target(wavebound_library ${flavour})
+set_target_properties(wavebound_library PROPERTIES OUTPUT_NAME wavebound)
+
+add_executable(wavebound source/main.cc)
+target_link_libraries(wavebound wavebound_library)
+wavebound_setup_target(wavebound ${flavour})
+
+if(WAVEBOUND_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <wavebound/app/case.h>
+#include <wavebound/output/summary.h>
+#include <wavebound/solver/load.h>
+
+namespace wavebound {
+
+/// How the source compares with the mesh, before the run.
+struct Resolution {
+  Resolution(const Space &space, const Load &load);
+
+  /// The largest root-mean-square angular frequency of the source's terms.
+  double frequency = 0;
+  /// In cycles. For a Ricker wavelet it is 2.5 times the peak frequency, as is customary.
+  [[nodiscard]] double highest_frequency() const { return std::sqrt(5) * frequency / (2 * M_PI); }
+  /// At that frequency.
+  std::optional<double> points_per_wavelength;
+  /// The time that a wave needs from one node to the next, at most.
+  double node_time = 0;
+  /// The source and its rate at t = 0, relative to their largest values.
+  double start = 0;
+};
+
+/// Why the bound by duality does not hold, if it does not.
+std::optional<std::string> obstacle_to_duality(const Case &given);
+
+/// Reasons not to trust the estimate, or for the lack of a bound.
+std::vector<std::string> find_warnings(const Case &given, const Resolution &resolution,
+                                       const Load &load, std::optional<double> unresolved_time,
+                                       const Summary &summary);
+
+} // namespace wavebound

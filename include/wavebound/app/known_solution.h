@@ -1,0 +1,13 @@
+#pragma once
+
+#include <wavebound/app/case.h>
+#include <wavebound/problem/exact_solution.h>
+#include <wavebound/solver/space.h>
+
+namespace wavebound {
+
+/// The solution of a benchmark, or the one that the user gave. Null if there is none.
+std::unique_ptr<ExactSolution> make_exact_solution(const Case &given, const Space &space,
+                                                   const TimeGrid &grid);
+
+} // namespace wavebound

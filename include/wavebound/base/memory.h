@@ -1,0 +1,15 @@
+#pragma once
+
+namespace wavebound {
+
+/// In bytes: the machine's memory, or less if a control group limits it, as batch systems and
+/// containers do. The ranks on one machine share it.
+double machine_memory();
+
+/// The same, or less if this process's address space is limited.
+double process_memory_limit();
+
+/// The most that this process has held so far.
+double peak_memory();
+
+} // namespace wavebound

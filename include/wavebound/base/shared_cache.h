@@ -1,0 +1,57 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+namespace wavebound {
+
+/// Objects that congruent cells or patches share. They are kept while a memory budget lasts; the
+/// others live as long as they are in use, and are built again when next needed.
+template <typename T>
+class SharedCache {
+public:
+  /// The budget, in bytes, may be shared with other caches and must outlive this one.
+  explicit SharedCache(double &memory_budget) : budget(&memory_budget) {}
+
+  /// Announces a user of the object with this number.
+  void add_user(const std::size_t index) {
+    if (index >= entries.size())
+      entries.resize(index + 1);
+    ++entries[index].n_users;
+  }
+
+  /// `build` returns a T, which has a member bytes().
+  template <typename Build>
+  std::shared_ptr<const T> get(const std::size_t index, const Build &build) {
+    Entry &entry = entries[index];
+    if (auto object = entry.in_use.lock())
+      return object;
+    auto object = std::make_shared<const T>(build());
+    entry.in_use = object;
+    const auto bytes = static_cast<double>(object->bytes());
+    if (bytes <= *budget || entry.n_users >= always_kept) {
+      entry.kept = object;
+      *budget -= bytes;
+    }
+    dropped_any = dropped_any || !entry.kept;
+    return object;
+  }
+
+  [[nodiscard]] bool keeps_all() const { return !dropped_any; }
+
+private:
+  /// With this many users an object costs little for each.
+  static constexpr std::size_t always_kept = 64;
+
+  struct Entry {
+    std::size_t n_users = 0;
+    std::weak_ptr<const T> in_use;
+    std::shared_ptr<const T> kept;
+  };
+
+  double *budget;
+  bool dropped_any = false;
+  std::vector<Entry> entries;
+};
+
+} // namespace wavebound

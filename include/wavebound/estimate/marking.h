@@ -1,0 +1,28 @@
+#pragma once
+
+#include <wavebound/estimate/estimator.h>
+#include <wavebound/mesh/local_refinement.h>
+
+namespace wavebound {
+
+/// What the next run should do to bring the bound down to a goal.
+struct RefinementPlan {
+  /// For each owned cell.
+  std::vector<RefinementRequest> requests;
+  /// The factor by which the space error should fall if the solution is smooth on the marked cells.
+  double predicted_reduction = 1;
+  /// The factor on the time step.
+  double step_factor = 1;
+};
+
+/// Splits the goal between the mesh and the time step, and acts on the parts that exceed their
+/// share.
+///
+/// Cells are halved until their indicators are about equal, at the rate hᵏ. `efficiency` is the
+/// share of the predicted reduction, in logarithms, that earlier plans achieved. The plan aims at
+/// no more than `most_cells`.
+RefinementPlan plan_refinement(const Space &space, const Estimator::Indicators &indicators,
+                               const Bounds &bounds, double goal, double efficiency,
+                               double most_cells);
+
+} // namespace wavebound

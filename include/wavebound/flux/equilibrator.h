@@ -1,0 +1,98 @@
+#pragma once
+
+#include <wavebound/base/shared_cache.h>
+#include <wavebound/flux/patches.h>
+
+namespace wavebound {
+
+/// The data of the equilibration on one cell, with a column for each problem.
+struct CellFields {
+  /// ℓ: the moments of the load r against the modes.
+  Rows moments;
+  /// The nodal values of U.
+  Rows values;
+  /// The nodal values of V, on a cell with an absorbing face. Otherwise it has no data.
+  Rows velocities;
+};
+
+/// The equilibrated flux on one cell.
+struct CellFlux {
+  CellFields data;
+  /// The moments of σ·n against the shape functions of each face.
+  ConstRows normal_moments;
+  /// Orthonormal coordinates of q = κ∇U + σ.
+  ConstRows residual;
+  int n_coordinates;
+  /// Those of κ∇U, which has only the first ones, and the matrix that gives them.
+  ConstRows gradient;
+  const Matrix &gradient_matrix;
+};
+
+/// Given U with (κ∇U, ∇v) + ⟨zV, v⟩ = (r, v) for all discrete v, finds a flux σ in H(div) with
+/// div σ = r that is close to −κ∇U, as a sum of minimisers on vertex patches.
+///
+/// It knows no time: the columns are independent problems, and are the SIMD direction. It sweeps
+/// over the patches and hands out each cell as soon as it is complete, so the flux is never stored.
+class Equilibrator {
+public:
+  /// The budget limits the memory for the matrices of cells and patches that have no congruent
+  /// twins. Those beyond it are built again in each sweep.
+  Equilibrator(const Space &finite_element_space, double memory_budget);
+
+  Equilibrator(const Equilibrator &) = delete;
+  Equilibrator &operator=(const Equilibrator &) = delete;
+
+  /// Calls `load` once for each owned and each halo cell, and `consume` for each owned cell.
+  void equilibrate(int width, const std::function<void(std::size_t, const CellFields &)> &load,
+                   const std::function<void(std::size_t, const CellFlux &)> &consume);
+
+  /// The transpose of the map from ℓ and U to the coordinates of q, without absorbing faces. Calls
+  /// `load` for the coordinates on each owned cell, and `consume` for each owned and halo cell.
+  void equilibrate_transposed(int width, const std::function<void(std::size_t, Rows)> &load,
+                              const std::function<void(std::size_t, const CellFields &)> &consume);
+
+  [[nodiscard]] const RaviartThomas &flux_element() const { return integrator.flux_element(); }
+  [[nodiscard]] int max_coordinates() const;
+
+  /// Whether the last sweep left matrices that the next must build again.
+  [[nodiscard]] bool rebuilds_matrices() const { return !cell_cache.keeps_all(); }
+
+private:
+  /// A cell that some but not all of its patches have visited. Its rows are s, ℓ, U and V.
+  struct OpenCell {
+    RowBuffer buffer;
+    std::shared_ptr<const CellMatrices> matrices;
+
+    [[nodiscard]] Rows normal_moments() { return buffer.rows(); }
+  };
+
+  using CellVisitor = std::function<void(std::size_t, OpenCell &)>;
+  using PatchSolver = void (Equilibrator::*)(const PatchLayout &, const unsigned int *,
+                                             const BlockFactorization &);
+
+  void sweep(int width, const CellVisitor &open, PatchSolver solve, const CellVisitor &close);
+  void solve_patch(const PatchLayout &layout, const unsigned int *cells,
+                   const BlockFactorization &matrix);
+  void solve_patch_transposed(const PatchLayout &layout, const unsigned int *cells,
+                              const BlockFactorization &matrix);
+  void prescribe_absorbing_flux(const PatchLayout &layout, const PatchLayout::Member &member,
+                                int face, std::size_t cell);
+  [[nodiscard]] CellFields fields(std::size_t cell, OpenCell &open) const;
+
+  const Space &space;
+  CellIntegrator integrator;
+  Patches patches;
+  double budget;
+  SharedCache<CellMatrices> cell_cache;
+  SharedCache<BlockFactorization> patch_cache;
+  std::vector<bool> absorbs;
+
+  std::vector<std::unique_ptr<OpenCell>> open_cells;
+  std::vector<std::unique_ptr<OpenCell>> spare_cells;
+  RowBuffer right_hand_side;
+  RowBuffer solution;
+  RowBuffer local;
+  RowBuffer gradient;
+};
+
+} // namespace wavebound

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <wavebound/problem/exact_solution.h>
+
+namespace wavebound {
+
+/// A box with a Dirichlet boundary and μ = κ = 1.
+struct BenchmarkDomain {
+  int dim;
+  Point lower;
+  Point upper;
+};
+
+/// The solution for f = g(t) Π sin(mᵢ π (xᵢ − lowerᵢ)/lengthᵢ).
+std::unique_ptr<ExactSolution> make_standing_wave(const BenchmarkDomain &domain,
+                                                  const std::array<int, 3> &mode_numbers);
+
+/// The solution for f = g(t) exp(−|x|²) up to a final time, as a sine series with the given
+/// relative accuracy.
+std::unique_ptr<ExactSolution> make_propagating_wave(const BenchmarkDomain &domain,
+                                                     double final_time, double accuracy);
+
+} // namespace wavebound

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <wavebound/solver/extrapolation.h>
+#include <wavebound/solver/load.h>
+#include <wavebound/solver/mass_solver.h>
+
+namespace wavebound {
+
+/// M Aⁿ + B Vⁿ + K Uⁿ = Fⁿ with central differences Aⁿ and Vⁿ, from rest.
+///
+/// It is stepped as Vⁿ⁺½ = Vⁿ⁻½ + τ Aⁿ and Uⁿ⁺¹ = Uⁿ + τ Vⁿ⁺½, which keeps the digits that the
+/// three-term recurrence loses when the step is short.
+class Leapfrog {
+public:
+  /// All that the future depends on.
+  struct State {
+    Step step = 0;
+    /// Uⁿ and Vⁿ⁻½.
+    Vector displacement;
+    Vector velocity;
+
+    static State rest(const Space &space, const Step step) {
+      return {step, space.layout().zero(), space.layout().zero()};
+    }
+  };
+
+  Leapfrog(const WaveOperators &wave_operators, Load &source, double step_length, double tolerance,
+           State start);
+
+  void advance();
+
+  [[nodiscard]] const State &state() const { return current; }
+  [[nodiscard]] const Vector &acceleration() const { return accelerations; }
+
+  /// The energy between this step and the next. It is constant without source and absorption.
+  /// Throws a RunError if it shows that the solution has blown up.
+  double energy();
+
+  /// Of the mass solves so far.
+  [[nodiscard]] double mean_iterations() const;
+
+private:
+  void solve_for_acceleration();
+
+  const WaveOperators &operators;
+  Load &load;
+  double time_step;
+  MassSolver mass;
+  Extrapolation guess;
+
+  State current;
+  Vector accelerations;
+  Vector forces;
+
+  double peak_energy = 0;
+  double n_iterations = 0;
+  double n_solves = 0;
+};
+
+} // namespace wavebound

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <wavebound/solver/cell_loop.h>
+
+namespace wavebound {
+
+/// The mass matrix M, the absorbing boundary's matrix B and the stiffness K, on the unknowns.
+///
+/// The products refresh the ghost and hanging entries of their argument, which is why it is not
+/// const.
+class WaveOperators {
+public:
+  /// The space must outlive the operators.
+  explicit WaveOperators(const Space &finite_element_space);
+
+  [[nodiscard]] const Space &space() const { return fe_space; }
+
+  void apply_stiffness(Vector &x, Vector &result) const;
+
+  /// result = (M + factor B) x.
+  void apply_mass(Vector &x, Vector &result, double boundary_factor = 0) const;
+
+  /// result = K u + B v.
+  void apply_forces(Vector &u, Vector &v, Vector &result) const;
+
+  /// Approximates M⁻¹ by the cells' inverse mass matrices, each weighted by its share of a node.
+  void precondition_mass(const Vector &x, Vector &result) const;
+
+  /// The diagonal of the lumped M + factor B; for the consistent M, a measure of each node's mass.
+  [[nodiscard]] Vector nodal_masses(double boundary_factor = 0) const;
+
+private:
+  struct AbsorbingFace {
+    std::vector<unsigned int> positions;
+    /// Only the diagonal, if it is lumped.
+    Matrix impedance;
+  };
+
+  void add_boundary(double factor, const Vector &x, Vector &result) const;
+
+  const Space &fe_space;
+  CellLoop cells;
+  std::vector<AbsorbingFace> absorbing_faces;
+  bool absorbs = false;
+  Vector masses;
+  Vector inverse_masses;
+  mutable Vector scaled;
+};
+
+} // namespace wavebound

@@ -1,0 +1,81 @@
+#include <wavebound/base/rows.h>
+
+namespace wavebound {
+namespace {
+
+enum class Update { assign, add, subtract };
+
+// A tile of the result stays in registers: 24 of AVX-512's 32, or 12 of 16 elsewhere.
+constexpr int tile_rows = 6;
+constexpr int tile_packs = lanes == 8 ? 4 : 2;
+
+template <Update update, int n_rows, int n_packs>
+void multiply_tile(const MatrixView &a, const double *entry, const double *x,
+                   const std::size_t x_stride, double *y, const std::size_t y_stride) {
+  Pack sum[n_rows][n_packs];
+#pragma GCC unroll 6
+  for (int r = 0; r < n_rows; ++r)
+#pragma GCC unroll 4
+    for (int p = 0; p < n_packs; ++p)
+      sum[r][p] = update == Update::assign ? Pack{} : load_pack(y + r * y_stride + p * lanes);
+
+  for (int k = 0; k < a.n_columns; ++k, entry += a.column_stride, x += x_stride) {
+    Pack operand[n_packs];
+#pragma GCC unroll 4
+    for (int p = 0; p < n_packs; ++p)
+      operand[p] = load_pack(x + p * lanes);
+#pragma GCC unroll 6
+    for (int r = 0; r < n_rows; ++r) {
+      const double factor = entry[r * a.row_stride];
+#pragma GCC unroll 4
+      for (int p = 0; p < n_packs; ++p)
+        sum[r][p] = update == Update::subtract ? sum[r][p] - factor * operand[p]
+                                               : sum[r][p] + factor * operand[p];
+    }
+  }
+
+#pragma GCC unroll 6
+  for (int r = 0; r < n_rows; ++r)
+#pragma GCC unroll 4
+    for (int p = 0; p < n_packs; ++p)
+      store_pack(y + r * y_stride + p * lanes, sum[r][p]);
+}
+
+/// The rows from `row` on, of one strip of columns.
+template <Update update, int n_packs, int n_rows = tile_rows>
+void multiply_strip(const MatrixView &a, const ConstRows &x, const Rows &y, const int column,
+                    int row = 0) {
+  for (; row + n_rows <= a.n_rows; row += n_rows)
+    multiply_tile<update, n_rows, n_packs>(a, a.data + row * a.row_stride, x.data + column,
+                                           x.stride, y[row] + column, y.stride);
+  if constexpr (n_rows > 1)
+    if (row < a.n_rows)
+      multiply_strip<update, n_packs, n_rows - 1>(a, x, y, column, row);
+}
+
+template <Update update>
+void multiply_all(const MatrixView &a, const ConstRows &x, const Rows &y) {
+  int column = 0;
+  for (; column + tile_packs * lanes <= y.width; column += tile_packs * lanes)
+    multiply_strip<update, tile_packs>(a, x, y, column);
+  for (; column + 2 * lanes <= y.width; column += 2 * lanes)
+    multiply_strip<update, 2>(a, x, y, column);
+  if (column < y.width)
+    multiply_strip<update, 1>(a, x, y, column);
+}
+
+} // namespace
+
+void multiply(const MatrixView &a, const ConstRows x, const Rows y) {
+  multiply_all<Update::assign>(a, x, y);
+}
+
+void multiply_add(const MatrixView &a, const ConstRows x, const Rows y) {
+  multiply_all<Update::add>(a, x, y);
+}
+
+void multiply_subtract(const MatrixView &a, const ConstRows x, const Rows y) {
+  multiply_all<Update::subtract>(a, x, y);
+}
+
+} // namespace wavebound

@@ -1,0 +1,187 @@
+#include <wavebound/estimate/absorbing_faces.h>
+#include <wavebound/estimate/estimator.h>
+
+namespace wavebound {
+namespace {
+
+/// The share of the memory budget that the cells' mass matrices get.
+constexpr double residual_share = 0.15;
+
+} // namespace
+
+Estimator::Estimator(const Space &finite_element_space, const Load &source,
+                     const Settings &settings)
+    : space(finite_element_space), load(source), options(settings),
+      time_step(load.time_grid().time_step),
+      flux(space, (1 - residual_share) * options.memory_budget),
+      sampling(space, load, options.dampings),
+      residual_budget(residual_share * options.memory_budget), residuals(residual_budget),
+      pending(space.n_owned_cells()), accelerations(space.element().size(), options.n_columns),
+      scratch(std::max<std::size_t>({static_cast<std::size_t>(flux.max_coordinates()),
+                                     static_cast<std::size_t>(options.n_columns),
+                                     load.formulas().terms.size()}),
+              options.n_columns),
+      on_cell(options.with_bounds, options.n_columns), on_domain(options.n_columns) {
+  for (const double damping : options.dampings)
+    sums.emplace_back(time_step, damping, options.with_bounds, options.n_columns);
+  for (std::size_t cell = 0; cell < space.n_cells(); ++cell)
+    residuals.add_user(space.class_index(cell));
+  const auto n_dampings = static_cast<Eigen::Index>(sums.size());
+  current.integrals = Matrix::Zero(Integrals::count, n_dampings);
+  current.cell_sums = Matrix::Zero(DampedSums::n_cell_sums * n_dampings,
+                                   static_cast<Eigen::Index>(space.n_owned_cells()));
+}
+
+std::shared_ptr<const CellResidual> Estimator::residual_of(const std::size_t cell) const {
+  return residuals.get(space.class_index(cell),
+                       [&] { return CellResidual(space, space.cell_class(cell)); });
+}
+
+void Estimator::load_cell(const StepBlock &block, const std::size_t cell,
+                          const CellFields &fields) {
+  Pending data{residual_of(cell), load.on_cell(cell, block.intervals())};
+  space.gather(cell, block.displacements(), fields.values);
+  space.gather(cell, block.accelerations(), accelerations.rows());
+  data.residual->load_moments(*data.source, coefficients.rows(), accelerations.rows(),
+                              fields.moments);
+  if (fields.velocities.data != nullptr)
+    central_velocities(fields.values, accelerations.rows(), space.element().size(),
+                       block.intervals().n_columns(), time_step, fields.velocities);
+  if (cell < space.n_owned_cells())
+    pending[cell] = std::move(data);
+}
+
+void Estimator::measure_cell(const StepBlock &block, const std::size_t cell,
+                             const CellFlux &cell_flux) {
+  const auto [residual, source] = std::move(pending[cell]);
+  const int n = space.element().size();
+  space.gather(cell, block.accelerations(), accelerations.rows());
+
+  multiply(cell_flux.gradient_matrix, accelerations.rows(), scratch.rows());
+  on_cell.flux.set(cell_flux.residual, cell_flux.n_coordinates, scratch.rows(), n - 1);
+  on_cell.poincare_constant = residual->poincare_constant();
+  on_cell.oscillates = !source->vanishes() || residual->always_oscillates();
+  if (on_cell.oscillates) {
+    on_cell.oscillation.clear();
+    residual->add_oscillation(*source, coefficients.rows(), accelerations.rows(), scratch.rows(),
+                              on_cell.oscillation);
+  }
+  on_cell.absorbs = cell_flux.data.velocities.data != nullptr;
+  if (on_cell.absorbs)
+    absorbing_products(space, cell, cell_flux, accelerations.rows(), on_cell.boundary);
+
+  const auto column = static_cast<Eigen::Index>(cell);
+  for (int d = 0; d < static_cast<int>(sums.size()); ++d)
+    sums[d].add_cell(on_cell, &current.cell_sums(d * DampedSums::n_cell_sums, column));
+  for (auto &[step, norms] : snapshot_residuals)
+    norms[column] = std::sqrt(on_cell.flux.field.lag(0)[block.intervals().column(step)]);
+
+  on_domain.residual.add(on_cell.flux.field);
+  on_domain.acceleration.add(on_cell.flux.acceleration);
+  on_domain.gradient.add_squares(cell_flux.gradient, n - 1);
+  multiply(residual->velocity_matrix(), cell_flux.data.values, scratch.rows());
+  on_domain.displacement.add_squares(scratch.rows(), n);
+  if (options.with_bounds)
+    measure_for_bounds(*residual, cell_flux);
+}
+
+void Estimator::measure_for_bounds(const CellResidual &residual, const CellFlux &cell_flux) {
+  residual.mean(cell_flux.data.moments, cell_flux.normal_moments, accelerations.rows(),
+                scratch.rows());
+  on_domain.mean.add_squares(scratch.rows(), 1);
+  if (!current.approximation_constant)
+    return;
+
+  // D²q is formed first: from the products of q itself it would have no digits left at short steps.
+  const double scale = 1 / (time_step * time_step);
+  for (int row = 0; row < cell_flux.n_coordinates; ++row) {
+    const double *q = cell_flux.residual[row];
+    double *curvature = scratch.rows()[row];
+    for (int i = 0; i < cell_flux.residual.width; i += lanes)
+      store_pack(curvature + i + 1,
+                 scale * (load_pack(q + i) - 2 * load_pack(q + i + 1) + load_pack(q + i + 2)));
+  }
+  on_domain.residual_curvature.add_squares(scratch.rows(), cell_flux.n_coordinates);
+}
+
+std::vector<Estimator::Progress> Estimator::add(const StepBlock &block,
+                                                const std::vector<Step> &steps,
+                                                const std::vector<Step> &snapshot_steps) {
+  const IntervalRange &range = block.intervals();
+  const Communicator &comm = space.communicator();
+  const auto n_steps = static_cast<int>(steps.size());
+  const auto n_dampings = static_cast<int>(sums.size());
+  std::vector<Step> marks = steps;
+  marks.push_back(range.end);
+  for (int d = 0; d < n_dampings; ++d)
+    sums[d].start(range, d == 0 ? marks : std::vector<Step>{range.end});
+  snapshot_residuals.clear();
+  for (const Step step : snapshot_steps)
+    snapshot_residuals[step].resize(current.cell_sums.cols());
+  on_domain = DomainProducts(options.n_columns);
+
+  // A column for each of the steps, then one for each damping; the last row holds ‖qⁿ‖².
+  Matrix results = Matrix::Zero(Integrals::count + 1, n_steps + n_dampings);
+  comm.fail_together([&] {
+    coefficients = to_rows(load.coefficients(range), options.n_columns);
+    flux.equilibrate(
+        options.n_columns,
+        [&](const std::size_t cell, const CellFields &fields) { load_cell(block, cell, fields); },
+        [&](const std::size_t cell, const CellFlux &result) { measure_cell(block, cell, result); });
+    const auto source = sampling.integrate(range);
+    for (int d = 0, column = 0; d < n_dampings; ++d) {
+      const Matrix part =
+          sums[d].finish(on_domain, source.sampling.col(d), source.uncertainty.col(d));
+      results.block(0, column, Integrals::count, part.cols()) = part;
+      column += static_cast<int>(part.cols());
+    }
+  });
+  for (int i = 0; i < n_steps; ++i)
+    results(Integrals::count, i) = on_domain.residual.lag(0)[range.column(steps[i])];
+  results(Integrals::count, n_steps) = sampling.unresolved_time() ? 1 : 0;
+  comm.sum(results.data(), results.size());
+  if (results(Integrals::count, n_steps) > 0 && !current.unresolved_time)
+    current.unresolved_time = comm.min(sampling.unresolved_time().value_or(HUGE_VAL));
+
+  current.integrals.topRows(Integrals::first_additive).setZero();
+  std::vector<Progress> progress;
+  for (int i = 0; i < n_steps; ++i)
+    progress.push_back(
+        {std::sqrt(results(Integrals::count, i)),
+         evaluate(current.integrals.col(0) + results.col(i).head(Integrals::count), 0)});
+  current.integrals += results.topRightCorner(Integrals::count, n_dampings);
+  return progress;
+}
+
+Estimate Estimator::evaluate(const Vector &integrals, const int damping) const {
+  Estimate estimate = make_estimate(integrals, options.dampings[damping]);
+  if (options.with_bounds && !load.unresolved_point() && !current.unresolved_time)
+    estimate.bounds =
+        make_bounds(integrals, options.dampings[damping], current.approximation_constant);
+  return estimate;
+}
+
+Estimate Estimator::result(const int damping) const {
+  return evaluate(current.integrals.col(damping), damping);
+}
+
+Vector Estimator::cell_residuals(const Step step) const {
+  return snapshot_residuals.at(step);
+}
+
+Estimator::Indicators Estimator::indicators() const {
+  const Eigen::Index n = current.cell_sums.cols();
+  Indicators result{Vector(n), Vector(n), Vector(n)};
+  for (Eigen::Index cell = 0; cell < n; ++cell) {
+    const auto root = [](const double square) { return std::sqrt(std::max(square, 0.)); };
+    const auto sum = current.cell_sums.col(cell);
+    const double c = residual_of(cell)->poincare_constant();
+    result.R[cell] = root(sum[DampedSums::flux]) + c * root(sum[DampedSums::oscillation]);
+    result.M[cell] = root(sum[DampedSums::time_error]) / options.dampings.front();
+    result.rate[cell] = root(sum[DampedSums::flux_rate] - sum[DampedSums::time_error]) +
+                        c * root(sum[DampedSums::oscillation_rate]);
+  }
+  return result;
+}
+
+} // namespace wavebound

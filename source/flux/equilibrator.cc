@@ -1,0 +1,205 @@
+#include <wavebound/flux/equilibrator.h>
+
+namespace wavebound {
+
+Equilibrator::Equilibrator(const Space &finite_element_space, const double memory_budget)
+    : space(finite_element_space), integrator(space.element()), patches(space),
+      budget(memory_budget), cell_cache(budget), patch_cache(budget), absorbs(space.n_cells()),
+      open_cells(space.n_cells()) {
+  for (std::size_t cell = 0; cell < space.n_cells(); ++cell) {
+    cell_cache.add_user(space.class_index(cell));
+    for (int face = 0; face < space.cell_type().n_faces(); ++face)
+      absorbs[cell] = absorbs[cell] || space.absorbs(cell, face);
+  }
+  for (const auto &patch : patches.list)
+    patch_cache.add_user(patch.layout);
+}
+
+int Equilibrator::max_coordinates() const {
+  return flux_element().size() + flux_element().n_gradients();
+}
+
+CellFields Equilibrator::fields(const std::size_t cell, OpenCell &open) const {
+  const Rows moments = open.buffer.rows().from(flux_element().n_on_faces());
+  const std::size_t n = space.element().size();
+  return {moments, moments.from(n), absorbs[cell] ? moments.from(2 * n) : Rows{}};
+}
+
+void Equilibrator::sweep(const int width, const CellVisitor &open, const PatchSolver solve,
+                         const CellVisitor &close) {
+  if (local.rows().width != padded(width)) {
+    int most_rows = 0;
+    for (const PatchLayout &layout : patches.layouts)
+      most_rows = std::max(most_rows, layout.pattern.n_rows());
+    right_hand_side = solution = RowBuffer(most_rows, width);
+    local = RowBuffer(max_coordinates() + 1, width);
+    gradient = RowBuffer(space.element().size(), width);
+    spare_cells.clear();
+  }
+  const bool any_absorbs = std::count(absorbs.begin(), absorbs.end(), true) > 0;
+  const int n_rows = flux_element().n_on_faces() + (any_absorbs ? 3 : 2) * space.element().size();
+
+  std::vector<const Matrix *> energies;
+  for (unsigned int p = 0; p < patches.list.size(); ++p) {
+    const PatchLayout &layout = patches.layouts[patches.list[p].layout];
+    const unsigned int *cells = &patches.cells[patches.list[p].first_cell];
+    const unsigned int *end = cells + layout.members.size();
+
+    energies.clear();
+    for (const unsigned int *cell = cells; cell != end; ++cell) {
+      auto &slot = open_cells[*cell];
+      if (!slot) {
+        if (spare_cells.empty())
+          spare_cells.push_back(
+              std::make_unique<OpenCell>(OpenCell{{static_cast<std::size_t>(n_rows), width}, {}}));
+        slot = std::move(spare_cells.back());
+        spare_cells.pop_back();
+        const unsigned int index = space.class_index(*cell);
+        slot->matrices = cell_cache.get(index, [&] {
+          return CellMatrices(integrator, space.cell_class(*cell), patches.hats[index]);
+        });
+        open(*cell, *slot);
+      }
+      energies.push_back(&slot->matrices->energy);
+    }
+
+    const auto matrix = patch_cache.get(patches.list[p].layout,
+                                        [&] { return layout.factorize(energies, patches.links); });
+    zero_rows(right_hand_side.rows(), layout.pattern.n_rows());
+    (this->*solve)(layout, cells, *matrix);
+
+    for (const unsigned int *cell = cells; cell != end; ++cell)
+      if (patches.last_patch[*cell] == p) {
+        close(*cell, *open_cells[*cell]);
+        open_cells[*cell]->matrices.reset();
+        spare_cells.push_back(std::move(open_cells[*cell]));
+      }
+  }
+}
+
+/// Moves the known moments ⟨ψ zV, φ⟩ of one face to the member's right-hand side in `local`.
+void Equilibrator::prescribe_absorbing_flux(const PatchLayout &layout,
+                                            const PatchLayout::Member &member, const int face,
+                                            const std::size_t cell) {
+  const Element &element = space.element();
+  const int n = element.face().size();
+  OpenCell &open = *open_cells[cell];
+  const Rows velocities = gradient.rows();
+  for (int i = 0; i < n; ++i)
+    copy_row(fields(cell, open).velocities[element.face_nodes(face)[i]], velocities[i],
+             velocities.width);
+
+  const Matrix impedance = face_impedance(element, space.cell_class(cell), face, space.is_lumped(),
+                                          patches.hats[member.cell_class][member.hat]);
+  multiply_add(impedance, velocities, open.normal_moments().from(face * n));
+  Rows rows = local.rows();
+  for (int f = member.first_face; f < member.end_face; ++f, rows = rows.from(n))
+    multiply_subtract(
+        Matrix(open.matrices->energy.block(layout.faces[f].number * n, face * n, n, n) * impedance),
+        velocities, rows);
+  multiply_subtract(Matrix(impedance.colwise().sum()), velocities, rows);
+}
+
+void Equilibrator::solve_patch(const PatchLayout &layout, const unsigned int *cells,
+                               const BlockFactorization &matrix) {
+  const std::size_t n = flux_element().n_per_face();
+  const Rows system = right_hand_side.rows();
+  for (std::size_t m = 0; m < layout.members.size(); ++m) {
+    const PatchLayout::Member &member = layout.members[m];
+    OpenCell &open = *open_cells[cells[m]];
+    Rows rows = local.rows();
+    multiply(open.matrices->patch_data[member.hat], fields(cells[m], open).moments, rows);
+    for (int f = member.first_face; f < member.end_face; ++f)
+      if (layout.faces[f].block == PatchLayout::Face::absorbing)
+        prescribe_absorbing_flux(layout, member, layout.faces[f].number, cells[m]);
+
+    for (int f = member.first_face; f < member.end_face; ++f, rows = rows.from(n))
+      if (const auto &face = layout.faces[f]; face.block >= 0)
+        patches.links[face.link].add_to_patch(rows,
+                                              system.from(layout.pattern.first_row(face.block)));
+    if (member.multiplier_block != PatchLayout::Member::none)
+      copy_row(rows[0], system[layout.multiplier_row(member)], rows.width);
+  }
+
+  matrix.solve(system, solution.rows());
+
+  for (std::size_t m = 0; m < layout.members.size(); ++m)
+    for (int f = layout.members[m].first_face; f < layout.members[m].end_face; ++f)
+      if (const auto &face = layout.faces[f]; face.block >= 0 && cells[m] < space.n_owned_cells())
+        patches.links[face.link].add_to_cell(
+            solution.rows().from(layout.pattern.first_row(face.block)),
+            open_cells[cells[m]]->normal_moments().from(face.number * n));
+}
+
+void Equilibrator::solve_patch_transposed(const PatchLayout &layout, const unsigned int *cells,
+                                          const BlockFactorization &matrix) {
+  const std::size_t n = flux_element().n_per_face();
+  for (std::size_t m = 0; m < layout.members.size(); ++m)
+    for (int f = layout.members[m].first_face; f < layout.members[m].end_face; ++f)
+      if (const auto &face = layout.faces[f]; face.block >= 0)
+        patches.links[face.link].add_to_patch(
+            open_cells[cells[m]]->normal_moments().from(face.number * n),
+            right_hand_side.rows().from(layout.pattern.first_row(face.block)));
+
+  matrix.solve(right_hand_side.rows(), solution.rows());
+
+  for (std::size_t m = 0; m < layout.members.size(); ++m) {
+    const PatchLayout::Member &member = layout.members[m];
+    OpenCell &open = *open_cells[cells[m]];
+    const Matrix &data = open.matrices->patch_data[member.hat];
+    Rows rows = local.rows();
+    zero_rows(rows, static_cast<int>(data.rows()));
+    for (int f = member.first_face; f < member.end_face; ++f, rows = rows.from(n))
+      if (const auto &face = layout.faces[f]; face.block >= 0)
+        patches.links[face.link].add_to_cell(
+            solution.rows().from(layout.pattern.first_row(face.block)), rows);
+    if (member.multiplier_block != PatchLayout::Member::none)
+      copy_row(solution.rows()[layout.multiplier_row(member)], rows[0], rows.width);
+    multiply_add(data.transpose(), local.rows(), fields(cells[m], open).moments);
+  }
+}
+
+void Equilibrator::equilibrate(const int width,
+                               const std::function<void(std::size_t, const CellFields &)> &load,
+                               const std::function<void(std::size_t, const CellFlux &)> &consume) {
+  const auto open_cell = [&](const std::size_t cell, OpenCell &open) {
+    zero_rows(open.normal_moments(), flux_element().n_on_faces());
+    load(cell, fields(cell, open));
+  };
+  const auto close_cell = [&](const std::size_t cell, OpenCell &open) {
+    if (cell >= space.n_owned_cells())
+      return;
+    const CellMatrices &matrices = *open.matrices;
+    const CellFields data = fields(cell, open);
+    const Rows residual = local.rows();
+    multiply(matrices.gradient, data.values, gradient.rows());
+    multiply(matrices.lift, open.normal_moments(), residual);
+    add_rows(1, gradient.rows(), residual, flux_element().n_gradients());
+    multiply(matrices.bubbles, data.values, residual.from(matrices.lift.rows()));
+    consume(cell, {data, open.normal_moments(), residual, matrices.n_coordinates(), gradient.rows(),
+                   matrices.gradient});
+  };
+  sweep(width, open_cell, &Equilibrator::solve_patch, close_cell);
+}
+
+void Equilibrator::equilibrate_transposed(
+    const int width, const std::function<void(std::size_t, Rows)> &load,
+    const std::function<void(std::size_t, const CellFields &)> &consume) {
+  const auto open_cell = [&](const std::size_t cell, OpenCell &open) {
+    if (cell >= space.n_owned_cells()) {
+      zero_rows(open.normal_moments(), flux_element().n_on_faces() + 2 * space.element().size());
+      return;
+    }
+    const CellMatrices &matrices = *open.matrices;
+    const Rows residual = local.rows();
+    const Rows values = fields(cell, open).values;
+    load(cell, residual);
+    multiply(matrices.lift.transpose(), residual, open.normal_moments());
+    multiply(matrices.gradient.transpose(), residual, values);
+    multiply_add(matrices.bubbles.transpose(), residual.from(matrices.lift.rows()), values);
+  };
+  sweep(width, open_cell, &Equilibrator::solve_patch_transposed,
+        [&](const std::size_t cell, OpenCell &open) { consume(cell, fields(cell, open)); });
+}
+
+} // namespace wavebound

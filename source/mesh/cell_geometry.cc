@@ -1,0 +1,128 @@
+#include <wavebound/base/hash.h>
+#include <wavebound/mesh/cell_geometry.h>
+#include <wavebound/mesh/jacobian_bounds.h>
+#include <wavebound/mesh/quadrature.h>
+
+#include <Eigen/Eigenvalues>
+#include <Eigen/LU>
+
+#include <bitset>
+
+namespace wavebound {
+namespace {
+
+constexpr int significant_bits = 36;
+
+bool is_single_axis(const int axes) {
+  return std::bitset<3>(axes).count() == 1;
+}
+
+double monomial(const int axes, const Point &point) {
+  return ((axes & 1) != 0 ? point[0] : 1) * ((axes & 2) != 0 ? point[1] : 1) *
+         ((axes & 4) != 0 ? point[2] : 1);
+}
+
+} // namespace
+
+CellGeometry::CellGeometry(const CellType &cell_type, const Point *corners) : type(cell_type) {
+  for (int corner = 1; corner < type.n_corners(); ++corner)
+    for (int d = 0; d < type.dim; ++d)
+      coefficients[type.simplex ? 1 << (corner - 1) : corner][d] =
+          corners[corner][d] - corners[0][d];
+  if (!type.simplex)
+    for (int axis = 1; axis < type.n_corners(); axis *= 2)
+      for (int axes = 0; axes < type.n_corners(); ++axes)
+        for (int d = 0; d < type.dim && (axes & axis) != 0; ++d)
+          coefficients[axes][d] -= coefficients[axes - axis][d];
+
+  // Measured against the cell's thickness, so that thin cells keep their digits too. The factor
+  // keeps round sizes away from the points where the exponent changes.
+  const Eigen::Matrix3d inverse = jacobian({0.5, 0.5, 0.5}).inverse();
+  const double thickness = 1 / inverse.topLeftCorner(type.dim, type.dim).cwiseAbs().maxCoeff();
+  const double quantum = std::ldexp(1., std::ilogb(1.13 * thickness) - significant_bits);
+  for (int axes = 0; axes < 8; ++axes) {
+    for (double &entry : coefficients[axes])
+      entry = std::nearbyint(entry / quantum) * quantum;
+    affine = affine && (is_single_axis(axes) || coefficients[axes] == Point{});
+  }
+
+  if (affine) {
+    smallest_determinant = largest_determinant = jacobian({}).determinant();
+  } else {
+    const auto range = determinant_range(type, this->corners().data());
+    smallest_determinant = range.min;
+    largest_determinant = range.max;
+  }
+}
+
+bool CellGeometry::is_rectangular() const {
+  const Eigen::Matrix3d edges = jacobian({}).colwise().normalized();
+  return affine && (edges.transpose() * edges).isIdentity(1e-14);
+}
+
+Eigen::Matrix3d CellGeometry::jacobian(const Point &point) const {
+  Eigen::Matrix3d result = Eigen::Matrix3d::Identity();
+  for (int d = 0; d < type.dim; ++d) {
+    result.col(d).setZero();
+    for (int axes = 1; axes < 1 << type.dim; ++axes)
+      if ((axes >> d & 1) != 0)
+        result.col(d) += monomial(axes - (1 << d), point) * as_vector(coefficients[axes]);
+  }
+  return result;
+}
+
+Vector CellGeometry::determinants(const std::vector<Point> &points) const {
+  Vector result = Vector::Constant(static_cast<Eigen::Index>(points.size()), largest_determinant);
+  for (int q = 0; q < result.size() && !affine; ++q)
+    result[q] = jacobian(points[q]).determinant();
+  return result;
+}
+
+double CellGeometry::face_measure(const int face, const Point &point) const {
+  const Eigen::Matrix3d j = jacobian(point);
+  return j.determinant() * (j.inverse().transpose() * as_vector(scaled_normal(type, face))).norm();
+}
+
+std::array<Point, 8> CellGeometry::corners() const {
+  std::array<Point, 8> result{};
+  for (int corner = 0; corner < type.n_corners(); ++corner)
+    for (int axes = 1; axes < 1 << type.dim; ++axes)
+      for (int d = 0; d < type.dim; ++d)
+        result[corner][d] += monomial(axes, type.corner(corner)) * coefficients[axes][d];
+  return result;
+}
+
+double CellGeometry::size() const {
+  const auto points = corners();
+  double longest = 0;
+  for (int a = 0; a < type.n_corners(); ++a)
+    for (int b = 0; b < a; ++b)
+      if (type.simplex || is_single_axis(a ^ b))
+        longest = std::max(longest, (as_vector(points[a]) - as_vector(points[b])).norm());
+  return longest;
+}
+
+double CellGeometry::poincare_diameter() const {
+  if (type.simplex)
+    return size();
+  // ‖J‖ is convex along each axis, so it peaks at a corner.
+  double stretch = 0;
+  for (int corner = 0; corner < (affine ? 1 : type.n_corners()); ++corner) {
+    Eigen::Matrix3d j = jacobian(type.corner(corner));
+    j.rightCols(3 - type.dim).setZero();
+    const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> metric(j.transpose() * j,
+                                                                Eigen::EigenvaluesOnly);
+    stretch = std::max(stretch, metric.eigenvalues().maxCoeff());
+  }
+  return std::sqrt(stretch * largest_determinant / smallest_determinant);
+}
+
+std::uint64_t CellGeometry::hash() const {
+  std::uint64_t result = 0;
+  for (int axes = 1; axes < 1 << type.dim; ++axes)
+    for (int d = 0; d < type.dim; ++d)
+      result = mix_real(result, coefficients[axes][d]);
+  return result;
+}
+
+} // namespace wavebound

@@ -1,0 +1,100 @@
+#include <wavebound/solver/cell_records.h>
+
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/dofs/dof_tools.h>
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_simplex_p.h>
+#include <deal.II/lac/affine_constraints.h>
+
+namespace wavebound {
+namespace {
+
+/// For each of deal.II's shape functions, the number of the element's node.
+template <int dim>
+std::vector<int> match_nodes(const dealii::FiniteElement<dim> &fe, const Element &element) {
+  std::vector<int> nodes;
+  for (const auto &support : fe.get_unit_support_points()) {
+    Point point{};
+    for (int d = 0; d < dim; ++d)
+      point[d] = support[d];
+    nodes.push_back(element.node_at(point));
+  }
+  return nodes;
+}
+
+template <typename Iterator>
+void describe_hanging_parts(const Iterator &cell, const dealii::AffineConstraints<double> &hanging,
+                            CellRecord &record) {
+  for (const unsigned int corner : cell->vertex_indices())
+    if (hanging.is_constrained(cell->vertex_dof_index(corner, 0)))
+      record.hanging_corners |= 1U << corner;
+  if (record.hanging_corners == 0)
+    return;
+  for (const unsigned int corner : cell->vertex_indices())
+    record.parent_vertices[corner] = cell->parent()->vertex_dof_index(corner, 0);
+  for (const unsigned int face : cell->face_indices())
+    if (!cell->at_boundary(face) && cell->neighbor(face)->level() < cell->level())
+      record.hanging_faces |= 1U << face;
+}
+
+template <int dim>
+CellRecords describe(const DistributedMesh &mesh, const dealii::Triangulation<dim> &tria,
+                     const Element &element) {
+  dealii::DoFHandler<dim> dof_handler(tria);
+  if (element.type().simplex)
+    dof_handler.distribute_dofs(dealii::FE_SimplexP<dim>(element.degree()));
+  else
+    dof_handler.distribute_dofs(dealii::FE_Q<dim>(element.degree()));
+  const std::vector<int> nodes = match_nodes(dof_handler.get_fe(), element);
+
+  dealii::AffineConstraints<double> hanging;
+  const bool may_hang = tria.n_global_levels() > 1;
+  if (may_hang)
+    dealii::DoFTools::make_hanging_node_constraints(dof_handler, hanging);
+  hanging.close();
+
+  CellRecords records;
+  records.cells.reserve(mesh.owned_cells().size());
+  records.dofs.resize(mesh.owned_cells().size() * nodes.size());
+  std::vector<dealii::types::global_dof_index> indices(nodes.size());
+  for (const auto &cell : dof_handler.active_cell_iterators()) {
+    if (!cell->is_locally_owned())
+      continue;
+    const std::size_t c = records.cells.size();
+    CellRecord &record = records.cells.emplace_back(CellRecord{mesh.owned_cells()[c]});
+    for (const unsigned int corner : cell->vertex_indices())
+      record.vertices[corner] = cell->vertex_dof_index(corner, 0);
+    if (may_hang)
+      describe_hanging_parts(cell, hanging, record);
+
+    cell->get_dof_indices(indices);
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+      records.dofs[c * nodes.size() + nodes[i]] = indices[i];
+      if (record.hanging_corners != 0 && hanging.is_constrained(indices[i]) &&
+          records.constraints.count(indices[i]) == 0)
+        for (const auto &[master, weight] : *hanging.get_constraint_entries(indices[i]))
+          records.constraints[indices[i]].push_back({master, weight});
+    }
+  }
+
+  // Each rank owns one range of numbers, in the order of the ranks.
+  const Communicator &comm = mesh.communicator();
+  records.first_dofs =
+      comm.gather_all(std::vector<GlobalDof>{comm.sum_below(dof_handler.n_locally_owned_dofs())});
+  records.first_dofs.push_back(dof_handler.n_dofs());
+  return records;
+}
+
+} // namespace
+
+int CellRecords::owner_of(const GlobalDof dof) const {
+  const auto next = std::upper_bound(first_dofs.begin(), first_dofs.end(), dof);
+  return static_cast<int>(next - first_dofs.begin()) - 1;
+}
+
+CellRecords distribute_dofs(const DistributedMesh &mesh, const Element &element) {
+  return std::visit([&](const auto &tria) { return describe(mesh, *tria, element); },
+                    mesh.triangulation());
+}
+
+} // namespace wavebound

@@ -1,0 +1,144 @@
+#include <wavebound/solver/halo.h>
+
+#include <algorithm>
+#include <numeric>
+#include <set>
+
+namespace wavebound {
+namespace {
+
+template <typename Visitor>
+void for_each_patch(const CellRecord &cell, const CellType &type, const Visitor &visit) {
+  for (int corner = 0; corner < type.n_corners(); ++corner)
+    cell.for_each_hat(corner, [&](const GlobalDof vertex, double /*weight*/) { visit(vertex); });
+}
+
+/// For each patch that is shared, the other ranks that have cells in it. The vertex's owner, which
+/// is always one of them, collects that list and hands it out.
+std::unordered_map<GlobalDof, std::vector<int>>
+find_sharing_ranks(const CellRecords &records, const CellType &type, const Communicator &comm) {
+  std::set<GlobalDof> foreign;
+  for (const CellRecord &cell : records.cells)
+    for_each_patch(cell, type, [&](const GlobalDof vertex) {
+      if (records.owner_of(vertex) != comm.rank())
+        foreign.insert(vertex);
+    });
+  std::map<int, std::vector<GlobalDof>> notices;
+  for (const GlobalDof vertex : foreign)
+    notices[records.owner_of(vertex)].push_back(vertex);
+
+  std::unordered_map<GlobalDof, std::vector<int>> sharers;
+  for (const auto &[rank, vertices] : comm.exchange(notices))
+    for (const GlobalDof vertex : vertices)
+      sharers[vertex].push_back(rank);
+
+  struct Sharer {
+    GlobalDof vertex;
+    std::int64_t rank;
+  };
+  std::map<int, std::vector<Sharer>> answers;
+  for (const auto &[vertex, ranks] : sharers)
+    for (const int receiver : ranks)
+      for (const int rank : ranks)
+        answers[receiver].push_back({vertex, rank == receiver ? comm.rank() : rank});
+  for (const auto &[owner, list] : comm.exchange(answers))
+    for (const Sharer &sharer : list)
+      sharers[sharer.vertex].push_back(static_cast<int>(sharer.rank));
+  return sharers;
+}
+
+/// Interleaves the bits of the coordinates of a point in the unit cube.
+std::uint64_t morton_code(const Point &point) {
+  constexpr int bits = 21;
+  std::uint64_t code = 0;
+  for (int d = 0; d < 3; ++d) {
+    const auto position = static_cast<std::uint64_t>(point[d] * ((1 << bits) - 1));
+    for (int bit = 0; bit < bits; ++bit)
+      code |= (position >> bit & 1) << (3 * bit + d);
+  }
+  return code;
+}
+
+} // namespace
+
+void sort_along_curve(CellRecords &records, const Element &element) {
+  const std::size_t n_cells = records.cells.size();
+  Point lower{HUGE_VAL, HUGE_VAL, HUGE_VAL};
+  std::vector<Point> centres;
+  for (const CellRecord &cell : records.cells) {
+    centres.push_back(interpolate(element.type(), cell.corners.data(), {0.25, 0.25, 0.25}));
+    for (int d = 0; d < 3; ++d)
+      lower[d] = std::min(lower[d], centres.back()[d]);
+  }
+  double extent = std::numeric_limits<double>::min();
+  for (const Point &centre : centres)
+    for (int d = 0; d < 3; ++d)
+      extent = std::max(extent, centre[d] - lower[d]);
+
+  std::vector<std::pair<std::uint64_t, std::size_t>> order(n_cells);
+  for (std::size_t c = 0; c < n_cells; ++c) {
+    for (int d = 0; d < 3; ++d)
+      centres[c][d] = (centres[c][d] - lower[d]) / extent;
+    order[c] = {morton_code(centres[c]), c};
+  }
+  std::sort(order.begin(), order.end());
+
+  const auto cells = records.cells;
+  const auto dofs = records.dofs;
+  const std::size_t n = element.size();
+  for (std::size_t c = 0; c < n_cells; ++c) {
+    records.cells[c] = cells[order[c].second];
+    std::copy_n(&dofs[order[c].second * n], n, &records.dofs[c * n]);
+  }
+}
+
+GhostExchange append_halo(CellRecords &records, const Element &element, const Communicator &comm) {
+  if (comm.size() == 1)
+    return {comm, {}, {}};
+  const auto sharers = find_sharing_ranks(records, element.type(), comm);
+  GhostExchange::Lists sent;
+  for (unsigned int c = 0; c < records.cells.size(); ++c)
+    for_each_patch(records.cells[c], element.type(), [&](const GlobalDof vertex) {
+      if (const auto shared = sharers.find(vertex); shared != sharers.end())
+        for (const int rank : shared->second)
+          if (sent[rank].empty() || sent[rank].back() != c)
+            sent[rank].push_back(c);
+    });
+
+  struct Constraint {
+    GlobalDof dof;
+    CellRecords::Master master;
+  };
+  std::map<int, std::vector<CellRecord>> cells;
+  std::map<int, std::vector<GlobalDof>> dofs;
+  std::map<int, std::vector<Constraint>> constraints;
+  const std::size_t n = element.size();
+  for (const auto &[rank, list] : sent) {
+    for (const unsigned int c : list) {
+      cells[rank].push_back(records.cells[c]);
+      dofs[rank].insert(dofs[rank].end(), &records.dofs[c * n], &records.dofs[c * n] + n);
+    }
+    for (const GlobalDof dof : std::set<GlobalDof>(dofs[rank].begin(), dofs[rank].end()))
+      if (const auto line = records.constraints.find(dof); line != records.constraints.end())
+        for (const auto &master : line->second)
+          constraints[rank].push_back({dof, master});
+  }
+
+  GhostExchange::Lists received;
+  for (const auto &[rank, list] : comm.exchange(cells)) {
+    received[rank].resize(list.size());
+    std::iota(received[rank].begin(), received[rank].end(), records.cells.size());
+    records.cells.insert(records.cells.end(), list.begin(), list.end());
+  }
+  for (const auto &[rank, list] : comm.exchange(dofs))
+    records.dofs.insert(records.dofs.end(), list.begin(), list.end());
+  for (const auto &[rank, list] : comm.exchange(constraints)) {
+    decltype(records.constraints) lines;
+    for (const Constraint &entry : list)
+      lines[entry.dof].push_back(entry.master);
+    records.constraints.merge(lines);
+  }
+  return {comm, std::move(sent), std::move(received)};
+}
+
+} // namespace wavebound
