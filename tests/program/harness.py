@@ -7,7 +7,9 @@ import contextlib
 import json
 import os
 import shlex
+import signal
 import subprocess
+import time
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -52,6 +54,13 @@ def files_in(directory):
     """The content of every file below a directory, by relative path."""
     return {str(path.relative_to(directory)): path.read_bytes()
             for path in directory.rglob("*") if path.is_file()}
+
+
+def wait_for(process, condition):
+    deadline = time.monotonic() + SECONDS_UNTIL_HUNG
+    while not condition():
+        assert process.poll() is None and time.monotonic() < deadline
+        time.sleep(1e-4)
 
 
 class Run:
@@ -119,7 +128,7 @@ class Program:
                 yield process
             finally:
                 # A launcher that is killed outright would leave its ranks behind.
-                process.send_signal(15 if ranks > 1 else 9)
+                process.send_signal(signal.SIGTERM if ranks > 1 else signal.SIGKILL)
 
     def finish(self, process, status=0, output="out"):
         streams = process.communicate(timeout=SECONDS_UNTIL_HUNG)
@@ -132,15 +141,14 @@ class Program:
             return self.finish(process, status, output)
 
 
-def assert_same_results(run, other, tolerance=1e-6, ignore=()):
+def assert_same_results(run, other, tolerance=1e-6):
     """The runs have the same size, and each quantity agrees to the relative tolerance."""
     summary, expected = run.summary, other.summary
     for key in ("cells", "dofs", "steps", "time_step", "final_time"):
         assert summary[key] == pytest.approx(expected[key], rel=1e-9), key
     for result, wanted in zip(summary["results"], expected["results"], strict=True):
-        for key in ignore:
-            del result[key], wanted[key]
-        assert result == pytest.approx(wanted, rel=tolerance, abs=0)
+        round_off = 1e-11 * wanted.get("solution_norm", 0)
+        assert result == pytest.approx(wanted, rel=tolerance, abs=round_off)
 
 
 def assert_same_table(run, other, name, tolerance=1e-6):
