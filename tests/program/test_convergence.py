@@ -86,14 +86,13 @@ def test_a_users_solution_measures_the_same_as_the_benchmark(wavebound):
     assert_same_results(own, benchmark, 1e-3)
 
 
-@pytest.mark.parametrize("case, degree", [
-    (box("line", 4) | ENTANGLED, 1), (box("triangle", 2) | manufactured(*bubble(2)), 2)],
+@pytest.mark.parametrize("case", [
+    box("line", 16) | ENTANGLED, box("triangle", 2) | manufactured(*bubble(2))],
     ids=["not separable", "separable"])
-def test_manufactured_solutions_converge(wavebound, case, degree):
-    table = wavebound(case | {
-        "Problem/Final time": 1.5, "Study/Levels": 3, "Discretization/Degree": degree,
-        "Discretization/CFL fraction": 0.3}).table("convergence")
-    assert observed_order(table, "error") == pytest.approx(degree, abs=0.1)
+def test_manufactured_solutions_converge(wavebound, case):
+    table = wavebound(case | {"Problem/Final time": 1.5, "Study/Levels": 3,
+                              "Discretization/CFL fraction": 0.3}).table("convergence")
+    assert observed_order(table, "error") == pytest.approx(2, abs=0.1)
     assert_bounds_hold(table)
 
 
