@@ -36,10 +36,11 @@ set(deal_ii_sources base/communicator base/gauss mesh/distributed_mesh solver/ce
                     solver/poisson_solver output/vtu_writer)
 list(TRANSFORM deal_ii_sources REPLACE ".+" "${PROJECT_SOURCE_DIR}/source/\\0.cc")
 list(REMOVE_ITEM numerics_sources ${deal_ii_sources})
+list(FILTER numerics_sources EXCLUDE REGEX "/source/api/[^/]*$")
 
 # These kernels rely on their short loops being unrolled.
 set_source_files_properties(source/base/rows.cc source/time/interval_form.cc
-  source/solver/cell_loop.cc source/solver/distorted_kernels.cc PROPERTIES COMPILE_OPTIONS -O3)
+  source/solver/leapfrog.cc source/solver/cell_loop.cc source/solver/distorted_kernels.cc PROPERTIES COMPILE_OPTIONS -O3)
 
 add_library(numerics OBJECT ${numerics_sources})
 wavebound_setup_target(numerics ${flavour})
@@ -48,11 +49,21 @@ target_compile_definitions(numerics PRIVATE WAVEBOUND_VERSION="${PROJECT_VERSION
 
 add_library(wavebound_library STATIC ${deal_ii_sources} $<TARGET_OBJECTS:numerics>)
 wavebound_setup_target(wavebound_library ${flavour})
-set_target_properties(wavebound_library PROPERTIES OUTPUT_NAME wavebound)
 
 add_executable(wavebound source/main.cc)
 target_link_libraries(wavebound wavebound_library)
 wavebound_setup_target(wavebound ${flavour})
+
+# The installed library exports its public interface and nothing else. So its copies of Eigen's
+# templates, which depend on the instruction set, never meet a user's.
+add_library(wavebound_api SHARED source/api/estimators.cc)
+target_link_libraries(wavebound_api wavebound_library)
+wavebound_setup_target(wavebound_api ${flavour})
+target_link_options(wavebound_api PRIVATE
+                    LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exported_symbols.map)
+set_target_properties(wavebound_api PROPERTIES OUTPUT_NAME wavebound SOVERSION 0)
+
+include(cmake/install.cmake)
 
 if(WAVEBOUND_TESTS)
   enable_testing()

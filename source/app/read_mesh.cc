@@ -101,6 +101,19 @@ Box read_box(const ParameterFile &parameters) {
   return box;
 }
 
+/// Halves the subdivisions of a large box as often as it can, and returns how often. Refining it
+/// again gives the same cells, and then no rank has to hold them all.
+int coarsen(Box &box, const double n_cells) {
+  constexpr double small_enough = 4096;
+  const auto axes = box.subdivisions.begin();
+  int halvings = 0;
+  for (; n_cells / std::pow(box.type.n_children(), halvings) > small_enough &&
+         std::all_of(axes, axes + box.type.dim, [](const unsigned int n) { return n % 2 == 0; });
+       ++halvings)
+    std::for_each(axes, axes + box.type.dim, [](unsigned int &n) { n /= 2; });
+  return halvings;
+}
+
 } // namespace
 
 void read_mesh(ParameterFile &parameters, Case &result) {
@@ -108,13 +121,16 @@ void read_mesh(ParameterFile &parameters, Case &result) {
 
   const Setting &file = parameters[Key::file];
   if (file.is_default()) {
-    const Box box = read_box(parameters);
+    Box box = read_box(parameters);
     double n_cells = cells_per_vertex(box.type);
     for (int d = 0; d < box.type.dim; ++d)
       n_cells *= box.subdivisions[d];
     check_element(parameters, result, box.type);
     check_size(parameters, result, box.type, n_cells, Key::subdivisions);
-    check_memory(parameters[Key::subdivisions], box.type, n_cells);
+    const int halvings = coarsen(box, n_cells);
+    result.refinements += halvings;
+    check_memory(parameters[Key::subdivisions], box.type,
+                 n_cells / std::pow(box.type.n_children(), halvings));
     const Key corner =
         parameters[Key::upper_corner].is_default() ? Key::lower_corner : Key::upper_corner;
     result.mesh = parameters[corner].blame([&] { return make_box(box); });

@@ -43,10 +43,11 @@ MemoryPlan::MemoryPlan(const Case &given, const int n_ranks) {
   const bool long_blocks =
       (type.dim == 1 || (type.simplex && type.dim == 3)) && !given.problem.source.function;
   n_columns = !estimates && !measures ? 32 : long_blocks ? 128 : 64;
+  may_compress = n_dofs >= 5e4 && nodes_per_cell >= 10;
   matrix_budget = estimates ? std::max(3e8 / n_ranks, 2500 * dofs) : 0;
 
   const double vectors =
-      (given.discretization.lumped ? 12 : 28) + (keeps_steps ? 2 * (n_columns + 16) : 0);
+      (given.discretization.lumped ? 12 : 28) + (keeps_steps ? n_columns + 16 : 0);
   const double unshared = std::min(matrix_budget, n_coarse * 400 * nodes_per_cell * nodes_per_cell);
   const double multigrid =
       given.compute == Compute::bound ? 20 * nodes_per_cell * nodes_per_cell : 0;

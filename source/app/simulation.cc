@@ -14,6 +14,7 @@ Simulation::Simulation(Session &shared, const Case &given, const StepRule &step_
     : session(shared), input(given), memory(input, session.comm.size()) {
   memory.check(session.comm);
   make_grid();
+  release_free_memory();
   setup_system(step_rule);
 }
 
@@ -25,7 +26,8 @@ Summary Simulation::run(Json loop_state) {
 
   Progress progress(session.log, grid, state.next_interval(), !loop.is_null());
   while (state.next_interval() < grid.n_steps) {
-    const IntervalRange range = next_block(state.next_interval(), grid, memory.n_columns);
+    const IntervalRange range =
+        StepBlock::next_range(state.next_interval(), grid, memory.n_columns);
     advance(range);
     estimate_error(range);
     output_block(range);
@@ -75,9 +77,9 @@ void Simulation::setup_estimator() {
     return;
 
   const bool with_bounds = input.compute == Compute::bound;
-  estimator.emplace(
-      *space, *load,
-      Estimator::Settings{dampings, with_bounds, memory.n_columns, memory.matrix_budget});
+  estimator.emplace(*space, *load,
+                    Estimator::Settings{dampings, with_bounds, memory.n_columns,
+                                        memory.matrix_budget, memory.may_compress});
   if (state.estimator) {
     estimator->state() = *state.estimator;
   } else if (with_bounds && !load->unresolved_point() && !obstacle_to_duality(input)) {
@@ -90,6 +92,7 @@ void Simulation::setup_estimator() {
 }
 
 void Simulation::start_run() {
+  release_free_memory();
   if (session.checkpoint)
     session.log.line("Resuming at step ", std::max<Step>(state.next_interval(), 0), ".");
   else if (!loop.is_null())
@@ -105,7 +108,7 @@ void Simulation::start_run() {
                  state.solver);
   next_step = state.solver.step;
   if (memory.keeps_steps)
-    block.emplace(*space, grid.time_step, memory.n_columns);
+    block.emplace(*space, grid.time_step, memory.n_columns, estimator && shortness < 0.2);
   seconds.setup += session.since_last_run.lap();
   since_block.lap();
 }
@@ -113,15 +116,15 @@ void Simulation::start_run() {
 void Simulation::advance(const IntervalRange &range) {
   if (block)
     block->start(range);
-  for (; next_step < range.first_step() + range.n_columns(); ++next_step) {
+  for (; next_step <= StepBlock::last_step(range); ++next_step) {
     if (solver->state().step < next_step)
       solver->advance();
     if (block)
-      block->append(solver->state().displacement, solver->acceleration());
+      block->append(solver->state().displacement, solver->state().velocity);
     if (next_step == range.end - Stencil::reach)
       state.solver = solver->state();
-    if (output->has_history_row(next_step))
-      output->note_energy(next_step, solver->energy());
+    if (output->has_history_row(next_step - 1))
+      output->note_energy(next_step - 1, solver->energy());
   }
   seconds.solve += session.since_last_run.lap();
 }

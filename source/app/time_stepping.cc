@@ -45,11 +45,4 @@ Schedule make_schedule(const Case &given, const StepRequest &request, const doub
           std::max<Step>(grid.n_steps / history_rows, 1)};
 }
 
-IntervalRange next_block(const Step begin, const TimeGrid &grid, const int n_columns) {
-  const Step end = begin + n_columns - IntervalRange::overlap;
-  if (end >= grid.n_steps)
-    return {begin, grid.n_steps};
-  return {begin, std::min(end, grid.n_steps - IntervalRange::overlap)};
-}
-
 } // namespace wavebound

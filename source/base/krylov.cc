@@ -62,42 +62,38 @@ int ConjugateGradient::solve(const Vector &right_hand_side, Vector &x, const dou
                         "Discretization/Solver tolerance."));
 }
 
-double largest_ritz_value(const VectorLayout &layout, const LinearMap &a,
-                          const LinearMap &b_inverse, Vector start, const int n_steps) {
-  // v is the current Lanczos vector; `current` and `previous` are B times it and its predecessor.
-  const Eigen::Index n = layout.n_owned;
-  Vector current = std::move(start);
-  Vector previous = layout.zero();
-  Vector v = layout.zero();
-  Vector image = layout.zero();
-  Vector diagonal(n_steps);
-  Vector off_diagonal(n_steps);
+Lanczos::Lanczos(const VectorLayout &vector_layout, LinearMap inverse_of_b, Vector start)
+    : layout(vector_layout), b_inverse(std::move(inverse_of_b)), vector(layout.zero()),
+      current(std::move(start)), previous(layout.zero()) {}
 
-  int step = 0;
-  for (; step < n_steps; ++step) {
-    b_inverse(current, v);
-    const double beta = std::sqrt(std::max(layout.dot(current, v), 0.));
-    const bool exhausted = beta <= (step == 0 ? 0 : 1e-10 * diagonal.head(step).maxCoeff());
-    if (exhausted)
-      break;
-    off_diagonal[step] = beta;
-    current.head(n) /= beta;
-    v.head(n) /= beta;
-    a(v, image);
-    diagonal[step] = layout.dot(v, image);
-    previous.head(n) = image.head(n) - diagonal[step] * current.head(n) - beta * previous.head(n);
-    current.swap(previous);
-  }
-  if (step == 0)
-    return 0;
+Vector &Lanczos::next_vector() {
+  b_inverse(current, vector);
+  const double beta = std::sqrt(std::max(layout.dot(current, vector), 0.));
+  exhausted = exhausted || beta <= (diagonal.empty() ? 0 : 1e-10 * diagonal.front());
+  if (exhausted)
+    return vector.setZero();
+  off_diagonal.push_back(beta);
+  current *= 1 / beta;
+  return vector *= 1 / beta;
+}
 
+void Lanczos::absorb(const Vector &image) {
+  if (exhausted)
+    return;
+  diagonal.push_back(layout.dot(vector, image));
+  previous = image - diagonal.back() * current - off_diagonal.back() * previous;
+  current.swap(previous);
+}
+
+double Lanczos::largest_ritz_value() const {
+  const auto n = static_cast<Eigen::Index>(diagonal.size());
   // Eigen's test for convergence expects entries of order one.
-  const double scale = diagonal.head(step).maxCoeff();
+  const double scale = n > 0 ? Vector::Map(diagonal.data(), n).maxCoeff() : 0;
   if (scale <= 0)
     return 0;
   Eigen::SelfAdjointEigenSolver<Matrix> solver;
-  solver.computeFromTridiagonal(Vector(diagonal.head(step) / scale),
-                                Vector(off_diagonal.segment(1, step - 1) / scale),
+  solver.computeFromTridiagonal(Vector(Vector::Map(diagonal.data(), n) / scale),
+                                Vector(Vector::Map(off_diagonal.data() + 1, n - 1) / scale),
                                 Eigen::EigenvaluesOnly);
   return scale * solver.eigenvalues().maxCoeff();
 }

@@ -1,9 +1,15 @@
 #include <wavebound/base/memory.h>
 
 #include <algorithm>
+#include <cstdint>
 #include <fstream>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 namespace wavebound {
 
@@ -27,6 +33,21 @@ double peak_memory() {
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
   return 1024. * static_cast<double>(usage.ru_maxrss);
+}
+
+void prefer_huge_pages([[maybe_unused]] void *address, [[maybe_unused]] const std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t huge_page = 2 << 20;
+  const std::size_t skipped = huge_page - reinterpret_cast<std::uintptr_t>(address) % huge_page;
+  if (bytes > 2 * huge_page)
+    madvise(static_cast<char *>(address) + skipped, bytes - huge_page, MADV_HUGEPAGE);
+#endif
+}
+
+void release_free_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
 }
 
 } // namespace wavebound

@@ -1,3 +1,4 @@
+#include <wavebound/base/memory.h>
 #include <wavebound/base/rows.h>
 
 namespace wavebound {
@@ -58,6 +59,10 @@ void multiply_all(const MatrixView &a, const ConstRows &x, const Rows &y) {
   int column = 0;
   for (; column + tile_packs * lanes <= y.width; column += tile_packs * lanes)
     multiply_strip<update, tile_packs>(a, x, y, column);
+  if (column + 3 * lanes == y.width) {
+    multiply_strip<update, 3>(a, x, y, column);
+    return;
+  }
   for (; column + 2 * lanes <= y.width; column += 2 * lanes)
     multiply_strip<update, 2>(a, x, y, column);
   if (column < y.width)
@@ -65,6 +70,13 @@ void multiply_all(const MatrixView &a, const ConstRows &x, const Rows &y) {
 }
 
 } // namespace
+
+RowBuffer::RowBuffer(const std::size_t n_rows, const int n_columns, const int slack)
+    : width(padded(n_columns)), stride(width + slack) {
+  packs.reserve(n_rows * stride / lanes);
+  prefer_huge_pages(packs.data(), packs.capacity() * sizeof(Pack));
+  packs.resize(n_rows * stride / lanes);
+}
 
 void multiply(const MatrixView &a, const ConstRows x, const Rows y) {
   multiply_all<Update::assign>(a, x, y);

@@ -2,21 +2,9 @@
 
 namespace wavebound {
 
-void central_velocities(const ConstRows displacements, const ConstRows accelerations,
-                        const int n_rows, const int n_columns, const double time_step,
-                        const Rows velocities) {
-  zero_rows(velocities, n_rows);
-  for (int row = 0; row < n_rows; ++row) {
-    const double *u = displacements[row];
-    const double *a = accelerations[row];
-    velocities[row][0] = (u[1] - u[0]) / time_step - time_step / 2 * a[0];
-    for (int n = 1; n < n_columns; ++n)
-      velocities[row][n] = (u[n] - u[n - 1]) / time_step + time_step / 2 * a[n];
-  }
-}
-
 void absorbing_products(const Space &space, const std::size_t cell, const CellFlux &flux,
-                        const ConstRows accelerations, DefectProducts &products) {
+                        const ConstRows accelerations, const TimeBasis *basis,
+                        DefectProducts &products) {
   const Element &element = space.element();
   const Element &trace = element.face();
   const CellClass &properties = space.cell_class(cell);
@@ -49,7 +37,7 @@ void absorbing_products(const Space &space, const std::size_t cell, const CellFl
     multiply(of_nodes, accelerations, acceleration.rows().from(n_rows));
     n_rows += n_points;
   }
-  products.set(mismatch.rows(), n_rows, acceleration.rows(), n_rows);
+  products.set(basis, mismatch.rows(), n_rows, acceleration.rows(), n_rows);
 }
 
 } // namespace wavebound

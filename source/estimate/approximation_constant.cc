@@ -1,85 +1,7 @@
 #include <wavebound/estimate/approximation_constant.h>
+#include <wavebound/estimate/residual_map.h>
 
 namespace wavebound {
-
-ResidualMap::ResidualMap(const WaveOperators &operators, Equilibrator &flux, const double tolerance)
-    : space(operators.space()), equilibrator(flux), poisson(operators, tolerance),
-      scales(space.n_owned_cells()) {
-  for (Eigen::Index cell = 0; cell < scales.size(); ++cell) {
-    const CellClass &properties = space.cell_class(cell);
-    scales[cell] = std::sqrt(properties.material.density * properties.geometry.max_determinant());
-  }
-}
-
-VectorLayout ResidualMap::layout() const {
-  const Eigen::Index size = scales.size() * space.element().size();
-  return {space.communicator(), size, size};
-}
-
-Vector ResidualMap::solve(Vector functional) {
-  const auto as_rows = [](Vector &vector) { return Rows{vector.data(), 1, 1}; };
-  space.dofs().condense_with_halo(as_rows(functional));
-  Vector solution = poisson.solve(functional);
-  space.dofs().expand_with_halo(as_rows(solution));
-  return solution;
-}
-
-void ResidualMap::apply_normal(const Vector &load, Vector &result) {
-  const int n = space.element().size();
-  const Eigen::Index n_owned = scales.size();
-  const auto position = [&](const std::size_t cell, const int node) {
-    return space.dofs().of_cell(cell)[node];
-  };
-  const auto column = [](Matrix &matrix, const std::size_t cell) {
-    return matrix.col(static_cast<Eigen::Index>(cell));
-  };
-
-  // The equilibrator works on packs; only their first lane is used.
-  Matrix moments(n, space.n_cells());
-  moments.leftCols(n_owned) = load.reshaped(n, n_owned) * scales.asDiagonal();
-  space.cell_exchange().update(moments.data(), n, n);
-  Matrix nodal = space.element().to_modes().transpose() * moments.leftCols(n_owned);
-  Vector functional = space.layout().zero();
-  for (Eigen::Index cell = 0; cell < n_owned; ++cell)
-    for (int node = 0; node < n; ++node)
-      functional[position(cell, node)] += nodal(node, cell);
-  const Vector solution = solve(functional);
-
-  Matrix residuals(equilibrator.max_coordinates(), n_owned);
-  equilibrator.equilibrate(
-      lanes,
-      [&](const std::size_t cell, const CellFields &fields) {
-        for (int i = 0; i < n; ++i) {
-          store_pack(fields.moments[i], Pack{column(moments, cell)[i]});
-          store_pack(fields.values[i], Pack{solution[position(cell, i)]});
-        }
-      },
-      [&](const std::size_t cell, const CellFlux &flux) {
-        for (int i = 0; i < residuals.rows(); ++i)
-          column(residuals, cell)[i] = i < flux.n_coordinates ? flux.residual[i][0] : 0;
-      });
-
-  functional.setZero();
-  equilibrator.equilibrate_transposed(
-      lanes,
-      [&](const std::size_t cell, const Rows coordinates) {
-        for (int i = 0; i < residuals.rows(); ++i)
-          store_pack(coordinates[i], Pack{column(residuals, cell)[i]});
-      },
-      [&](const std::size_t cell, const CellFields &fields) {
-        for (int i = 0; i < n; ++i) {
-          column(moments, cell)[i] = fields.moments[i][0];
-          functional[position(cell, i)] += fields.values[i][0];
-        }
-      });
-  space.cell_exchange().accumulate(moments.data(), n, n);
-  const Vector adjoint = solve(functional);
-  for (Eigen::Index cell = 0; cell < n_owned; ++cell)
-    for (int node = 0; node < n; ++node)
-      nodal(node, cell) = adjoint[position(cell, node)];
-  moments.leftCols(n_owned) += space.element().to_modes() * nodal;
-  result.reshaped(n, n_owned) = moments.leftCols(n_owned) * scales.asDiagonal();
-}
 
 // From the first eigenvalue of the Legendre operator that the polynomials do not cover.
 double projection_constant(const Space &space) {
@@ -98,20 +20,41 @@ double approximation_constant(const WaveOperators &operators, Equilibrator &equi
   const Space &space = operators.space();
   const int n = space.element().size();
 
-  // After j steps the Ritz value is below (1 − ε) λ with a probability of at most
-  // 1.648 √size exp(−√ε (2j − 1)) (Kuczyński and Woźniakowski). Small meshes afford a small ε.
+  // A sweep costs the same for a few vectors as for one. Where it must build the matrices of many
+  // unlike cells, it outweighs the Poisson solves, and independent starts save steps.
   const double size = static_cast<double>(space.n_global_cells()) * n;
-  const double epsilon = size <= 5e4 ? 0.1 : 0.35;
-  const double exponent = std::log(1.648 * std::sqrt(size) / failure_probability);
+  const bool is_small = size <= 5e4;
+  const bool is_irregular = space.communicator().sum(2. * static_cast<double>(space.n_classes()) -
+                                                     static_cast<double>(space.n_cells())) > 0;
+  const int n_starts = !is_small && is_irregular && space.cell_type().dim == 3 ? 4 : 1;
+
+  // After j steps a Ritz value is below (1 − ε) λ with a probability of at most
+  // 1.648 √size exp(−√ε (2j − 1)) (Kuczyński and Woźniakowski). Small meshes afford a small ε.
+  const double epsilon = is_small ? 0.1 : 0.35;
+  const double exponent =
+      std::log(1.648 * std::sqrt(size)) - std::log(failure_probability) / n_starts;
   const auto n_steps = static_cast<int>(std::ceil((exponent / std::sqrt(epsilon) + 1) / 2));
 
   ResidualMap map(operators, equilibrator, tolerance);
-  Vector start = map.layout().zero();
-  for (Eigen::Index i = 0; i < start.size(); ++i)
-    start[i] = space.random_number(i / n, seed, static_cast<int>(i % n));
-  const double ritz_value = largest_ritz_value(
-      map.layout(), [&](Vector &x, Vector &result) { map.apply_normal(x, result); },
-      [](Vector &x, Vector &result) { result = x; }, std::move(start), n_steps);
+  std::vector<Lanczos> processes;
+  for (int start = 0; start < n_starts; ++start)
+    processes.emplace_back(
+        map.layout(), [](Vector &x, Vector &result) { result = x; },
+        Vector::NullaryExpr(map.layout().size, [&](const Eigen::Index i) {
+          return space.random_number(i / n, seed, static_cast<int>(i % n) + start * n);
+        }));
+  Matrix vectors(map.layout().size, n_starts);
+  for (int step = 0; step < n_steps; ++step) {
+    for (int start = 0; start < n_starts; ++start)
+      vectors.col(start) = processes[start].next_vector();
+    map.apply_normal(vectors);
+    for (int start = 0; start < n_starts; ++start)
+      processes[start].absorb(vectors.col(start));
+  }
+
+  double ritz_value = 0;
+  for (const Lanczos &process : processes)
+    ritz_value = std::max(ritz_value, process.largest_ritz_value());
   return std::hypot(std::sqrt(ritz_value / (1 - epsilon)), projection_constant(space));
 }
 

@@ -6,7 +6,7 @@ CellResidual::CellResidual(const Space &space, const CellClass &cell)
     : negative_mass(-modal_mass(space.element(), cell, space.is_lumped())),
       velocity(velocity_coordinates(space.element(), cell)),
       n_normal_moments(space.cell_type().n_faces() * space.element().face().size()),
-      poincare(cell.geometry.poincare_diameter() / (M_PI * std::sqrt(cell.material.stiffness()))) {
+      poincare(cell.poincare_constant()) {
   const Element &element = space.element();
   const double density = cell.material.density;
   double volume = cell.geometry.max_determinant() / std::pow(element.constant_mode(), 2);

@@ -43,7 +43,7 @@ std::array<ErrorMeter::StepErrors, 2> ErrorMeter::step_errors(const StepBlock &b
     result[norm].products.add_symmetric(a.rows(), moments[norm].rows(), n_terms);
   }
   for (std::size_t cell = 0; cell < space.n_owned_cells(); ++cell) {
-    space.gather(cell, block.displacements(), values.rows());
+    block.gather_displacements(cell, values.rows());
     for (const int norm : {value, gradient}) {
       const Matrix &shapes = projected[norm].coordinates[cell];
       multiply(shapes, a.rows(), errors.rows());

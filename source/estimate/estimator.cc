@@ -7,6 +7,11 @@ namespace {
 /// The share of the memory budget that the cells' mass matrices get.
 constexpr double residual_share = 0.15;
 
+/// What the compression may drop of the residual and of δ̇. It is orthogonal in time to what it
+/// keeps, so R and M change by about the square of this.
+constexpr double dropped_share = 1e-2;
+constexpr double first_compression_tolerance = 1e-6;
+
 } // namespace
 
 Estimator::Estimator(const Space &finite_element_space, const Load &source,
@@ -22,6 +27,12 @@ Estimator::Estimator(const Space &finite_element_space, const Load &source,
                                      load.formulas().terms.size()}),
               options.n_columns),
       on_cell(options.with_bounds, options.n_columns), on_domain(options.n_columns) {
+  if (options.may_compress && !options.with_bounds && load.is_separable()) {
+    compression_tolerance = first_compression_tolerance;
+    load_to_residual = space.max_over_cells([&](const CellClass &cell) {
+      return cell.geometry.size() / (M_PI * cell.material.wave_speed * space.element().degree());
+    });
+  }
   for (const double damping : options.dampings)
     sums.emplace_back(time_step, damping, options.with_bounds, options.n_columns);
   for (std::size_t cell = 0; cell < space.n_cells(); ++cell)
@@ -37,50 +48,49 @@ std::shared_ptr<const CellResidual> Estimator::residual_of(const std::size_t cel
                        [&] { return CellResidual(space, space.cell_class(cell)); });
 }
 
-void Estimator::load_cell(const StepBlock &block, const std::size_t cell,
-                          const CellFields &fields) {
+void Estimator::load_cell(BlockView &block, const std::size_t cell, const CellFields &fields) {
   Pending data{residual_of(cell), load.on_cell(cell, block.intervals())};
-  space.gather(cell, block.displacements(), fields.values);
-  space.gather(cell, block.accelerations(), accelerations.rows());
-  data.residual->load_moments(*data.source, coefficients.rows(), accelerations.rows(),
-                              fields.moments);
+  const Rows a = accelerations.rows().narrowed(block.width());
+  block.gather(&StepBlock::gather_displacements, cell, fields.values);
+  block.gather(&StepBlock::gather_accelerations, cell, a);
   if (fields.velocities.data != nullptr)
-    central_velocities(fields.values, accelerations.rows(), space.element().size(),
-                       block.intervals().n_columns(), time_step, fields.velocities);
+    block.gather(&StepBlock::gather_velocities, cell, fields.velocities);
+  data.residual->load_moments(*data.source, block.source_coefficients(), a, fields.moments);
   if (cell < space.n_owned_cells())
     pending[cell] = std::move(data);
 }
 
-void Estimator::measure_cell(const StepBlock &block, const std::size_t cell,
-                             const CellFlux &cell_flux) {
+void Estimator::measure_cell(BlockView &block, const std::size_t cell, const CellFlux &cell_flux) {
   const auto [residual, source] = std::move(pending[cell]);
   const int n = space.element().size();
-  space.gather(cell, block.accelerations(), accelerations.rows());
+  const Rows a = accelerations.rows().narrowed(block.width());
+  const Rows work = scratch.rows().narrowed(block.width());
+  block.gather(&StepBlock::gather_accelerations, cell, a);
 
-  multiply(cell_flux.gradient_matrix, accelerations.rows(), scratch.rows());
-  on_cell.flux.set(cell_flux.residual, cell_flux.n_coordinates, scratch.rows(), n - 1);
+  multiply(cell_flux.gradient_matrix, a, work);
+  on_cell.flux.set(block.basis(), cell_flux.residual, cell_flux.n_coordinates, work, n - 1);
   on_cell.poincare_constant = residual->poincare_constant();
   on_cell.oscillates = !source->vanishes() || residual->always_oscillates();
   if (on_cell.oscillates) {
-    on_cell.oscillation.clear();
-    residual->add_oscillation(*source, coefficients.rows(), accelerations.rows(), scratch.rows(),
-                              on_cell.oscillation);
+    on_cell.oscillation.clear(block.basis());
+    residual->add_oscillation(*source, block.source_coefficients(), a, work, on_cell.oscillation);
+    on_cell.oscillation.finish();
   }
   on_cell.absorbs = cell_flux.data.velocities.data != nullptr;
   if (on_cell.absorbs)
-    absorbing_products(space, cell, cell_flux, accelerations.rows(), on_cell.boundary);
+    absorbing_products(space, cell, cell_flux, a, block.basis(), on_cell.boundary);
 
   const auto column = static_cast<Eigen::Index>(cell);
   for (int d = 0; d < static_cast<int>(sums.size()); ++d)
     sums[d].add_cell(on_cell, &current.cell_sums(d * DampedSums::n_cell_sums, column));
   for (auto &[step, norms] : snapshot_residuals)
-    norms[column] = std::sqrt(on_cell.flux.field.lag(0)[block.intervals().column(step)]);
+    norms[column] = std::sqrt(std::abs(on_cell.flux.field.lag(0)[block.intervals().column(step)]));
 
   on_domain.residual.add(on_cell.flux.field);
   on_domain.acceleration.add(on_cell.flux.acceleration);
   on_domain.gradient.add_squares(cell_flux.gradient, n - 1);
-  multiply(residual->velocity_matrix(), cell_flux.data.values, scratch.rows());
-  on_domain.displacement.add_squares(scratch.rows(), n);
+  multiply(residual->velocity_matrix(), cell_flux.data.values, work);
+  on_domain.displacement.add_squares(work, n);
   if (options.with_bounds)
     measure_for_bounds(*residual, cell_flux);
 }
@@ -104,6 +114,32 @@ void Estimator::measure_for_bounds(const CellResidual &residual, const CellFlux 
   on_domain.residual_curvature.add_squares(scratch.rows(), cell_flux.n_coordinates);
 }
 
+void Estimator::sweep(const StepBlock &steps) {
+  BlockView block(space, steps, load, compression_tolerance);
+  on_domain = DomainProducts(options.n_columns);
+  on_domain.displacement.clear(block.basis());
+  on_domain.gradient.clear(block.basis());
+  flux.equilibrate(
+      block.width(),
+      [&](const std::size_t cell, const CellFields &fields) { load_cell(block, cell, fields); },
+      [&](const std::size_t cell, const CellFlux &result) { measure_cell(block, cell, result); });
+  on_domain.displacement.finish();
+  on_domain.gradient.finish();
+  if (compression_tolerance && block.acceleration_square() > 0)
+    update_tolerance(block);
+}
+
+// Dropping a part a of the accelerations changes q by about load_to_residual ‖a‖, and τ∇A, which is
+// 12 ∇δ̇ or so, by at most 2‖a‖.
+void Estimator::update_tolerance(const BlockView &block) {
+  const auto norm = [&](const LaggedProducts &products) {
+    return std::sqrt(std::abs(Vector::Map(products.lag(0), block.intervals().n_columns()).sum()));
+  };
+  compression_tolerance = dropped_share / std::sqrt(block.acceleration_square()) *
+                          std::min(norm(on_domain.residual) / load_to_residual,
+                                   time_step * norm(on_domain.acceleration) / 2);
+}
+
 std::vector<Estimator::Progress> Estimator::add(const StepBlock &block,
                                                 const std::vector<Step> &steps,
                                                 const std::vector<Step> &snapshot_steps) {
@@ -118,16 +154,10 @@ std::vector<Estimator::Progress> Estimator::add(const StepBlock &block,
   snapshot_residuals.clear();
   for (const Step step : snapshot_steps)
     snapshot_residuals[step].resize(current.cell_sums.cols());
-  on_domain = DomainProducts(options.n_columns);
-
   // A column for each of the steps, then one for each damping; the last row holds ‖qⁿ‖².
   Matrix results = Matrix::Zero(Integrals::count + 1, n_steps + n_dampings);
   comm.fail_together([&] {
-    coefficients = to_rows(load.coefficients(range), options.n_columns);
-    flux.equilibrate(
-        options.n_columns,
-        [&](const std::size_t cell, const CellFields &fields) { load_cell(block, cell, fields); },
-        [&](const std::size_t cell, const CellFlux &result) { measure_cell(block, cell, result); });
+    sweep(block);
     const auto source = sampling.integrate(range);
     for (int d = 0, column = 0; d < n_dampings; ++d) {
       const Matrix part =
@@ -147,7 +177,7 @@ std::vector<Estimator::Progress> Estimator::add(const StepBlock &block,
   std::vector<Progress> progress;
   for (int i = 0; i < n_steps; ++i)
     progress.push_back(
-        {std::sqrt(results(Integrals::count, i)),
+        {std::sqrt(std::abs(results(Integrals::count, i))),
          evaluate(current.integrals.col(0) + results.col(i).head(Integrals::count), 0)});
   current.integrals += results.topRightCorner(Integrals::count, n_dampings);
   return progress;

@@ -1,3 +1,4 @@
+#include <wavebound/base/hash.h>
 #include <wavebound/estimate/projected_expansion.h>
 #include <wavebound/solver/subcell.h>
 
@@ -109,7 +110,7 @@ std::vector<Point> probe_points(const Space &space) {
   const double per_cell = wanted / static_cast<double>(space.n_global_cells());
   const auto uniform = [&](const std::size_t cell, const int index) {
     constexpr std::uint64_t seed = 3;
-    return std::erfc(space.random_number(cell, seed, index) / M_SQRT2) / 2;
+    return uniform_number(mix(space.cell_seed(cell, seed), index));
   };
 
   std::vector<Point> probes;

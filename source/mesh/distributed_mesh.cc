@@ -1,24 +1,15 @@
 #include <wavebound/base/errors.h>
 #include <wavebound/mesh/bisection.h>
-#include <wavebound/mesh/distributed_mesh.h>
+#include <wavebound/mesh/describe_cells.h>
 #include <wavebound/mesh/partition.h>
 #include <wavebound/mesh/uniform_refinement.h>
 
-#include <deal.II/distributed/fully_distributed_tria.h>
 #include <deal.II/distributed/tria.h>
 #include <deal.II/grid/grid_tools.h>
 #include <deal.II/grid/tria_description.h>
 
 namespace wavebound {
 namespace {
-
-template <int dim>
-Point plain(const dealii::Point<dim> &point) {
-  Point result{};
-  for (int d = 0; d < dim; ++d)
-    result[d] = point[d];
-  return result;
-}
 
 template <int dim>
 std::vector<dealii::Point<dim>> vertices_of(const CoarseMesh &mesh) {
@@ -52,15 +43,6 @@ std::vector<dealii::CellData<dim>> oriented_cells_of(const CoarseMesh &mesh) {
   return cells;
 }
 
-template <typename Iterator>
-CellKey key_of(const Iterator &cell) {
-  const dealii::CellId id = cell->id();
-  CellKey key{id.get_coarse_cell_id()};
-  for (const auto child : id.get_child_indices())
-    key.path = key.path << 3 | child;
-  return key;
-}
-
 /// Refines the owned cells that a predicate selects. False if there are none on any rank.
 template <int dim, typename Predicate>
 bool refine_if(dealii::Triangulation<dim> &tria, const Communicator &comm,
@@ -86,7 +68,8 @@ make_forest(const Communicator &comm, const CoarseMesh &mesh, const int refineme
   auto tria = std::make_shared<dealii::parallel::distributed::Triangulation<dim>>(comm.get());
   tria->create_triangulation(vertices_of<dim>(mesh), oriented_cells_of<dim>(mesh), {});
   const auto is_listed = [&](const auto &cell) {
-    return std::binary_search(mesh.refined_cells.begin(), mesh.refined_cells.end(), key_of(cell));
+    return std::binary_search(mesh.refined_cells.begin(), mesh.refined_cells.end(),
+                              key_of<dim>(cell));
   };
   while (!mesh.refined_cells.empty() && refine_if(*tria, comm, is_listed)) {
   }
@@ -136,14 +119,13 @@ public:
   }
 
   /// A child's face on the boundary has the number that it has in the parent.
-  template <typename Iterator>
-  int operator()(Iterator cell, const int face) const {
-    while (cell->level() > 0)
-      cell = cell->parent();
+  template <int dim>
+  [[nodiscard]] int of(const CellIterator<dim> &cell, const int face) const {
+    const auto ancestor = coarse_ancestor<dim>(cell);
     Vertices vertices{};
     std::size_t next = 0;
     for (const int corner : type.face_corners(face))
-      vertices[next++] = cell->vertex_index(corner);
+      vertices[next++] = ancestor->vertex_index(corner);
     return parts.at(sorted(vertices));
   }
 
@@ -161,24 +143,12 @@ private:
 };
 
 template <int dim>
-std::vector<MeshCell> describe_owned_cells(const dealii::Triangulation<dim> &tria,
-                                           const CoarseMesh &mesh) {
-  const BoundaryParts part_of(mesh);
-  std::vector<MeshCell> cells;
-  for (const auto &cell : tria.active_cell_iterators())
-    if (cell->is_locally_owned()) {
-      MeshCell &record = cells.emplace_back();
-      record.key = key_of(cell);
-      record.region = cell->material_id();
-      for (int corner = 0; corner < mesh.type.n_corners(); ++corner)
-        record.corners[corner] = plain(cell->vertex(corner));
-      record.boundary_parts.fill(MeshCell::interior);
-      for (int face = 0; face < mesh.type.n_faces(); ++face)
-        if (cell->at_boundary(face))
-          record.boundary_parts[face] =
-              part_of(typename dealii::Triangulation<dim>::cell_iterator(cell), face);
-    }
-  return cells;
+std::vector<MeshCell> describe_labelled_cells(const dealii::Triangulation<dim> &tria,
+                                              const CoarseMesh &mesh) {
+  const BoundaryParts parts(mesh);
+  return describe_owned_cells(
+      tria, [](const auto &cell) { return cell->material_id(); },
+      [&](const auto &cell, const int face) { return parts.of<dim>(cell, face); });
 }
 
 } // namespace
@@ -188,7 +158,7 @@ DistributedMesh::DistributedMesh(const Communicator &communicator, const CoarseM
     : comm(communicator), type(coarse.type) {
   const auto adopt = [&](const auto &triangulation, const CoarseMesh &mesh) {
     tria = triangulation;
-    cells = describe_owned_cells(*triangulation, mesh);
+    cells = describe_labelled_cells(*triangulation, mesh);
   };
   if (lives_on_p4est(type)) {
     if (type.dim == 2)

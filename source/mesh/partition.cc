@@ -10,10 +10,10 @@ namespace {
 /// Enough for a load imbalance of at most a percent.
 constexpr std::size_t cells_per_rank_to_partition = 100;
 
-using CellIterator = std::vector<unsigned int>::iterator;
+using CellPointer = std::vector<unsigned int>::iterator;
 
-void bisect_coordinates(const std::vector<Point> &centroids, const CellIterator first,
-                        const CellIterator last, const int first_rank, const int n_ranks,
+void bisect_coordinates(const std::vector<Point> &centroids, const CellPointer first,
+                        const CellPointer last, const int first_rank, const int n_ranks,
                         std::vector<int> &owners) {
   if (n_ranks == 1 || first == last) {
     std::for_each(first, last, [&](const unsigned int cell) { owners[cell] = first_rank; });

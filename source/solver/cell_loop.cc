@@ -9,60 +9,92 @@ Pack gather(const double *vector, const unsigned int *positions,
   return Pack{vector[positions[lane]]...};
 }
 
+std::unique_ptr<CellKernels> make_kernels(const Element &element, const CellKernels::Cells &cells) {
+  if (element.type().simplex)
+    return make_simplex_kernels(element, cells);
+  return cells.front()->geometry.is_rectangular() ? make_rectangle_kernels(element, cells)
+                                                  : make_distorted_kernels(element, cells);
+}
+
 } // namespace
 
 CellLoop::CellLoop(const Space &space)
     : values(space.element().size()), results(space.element().size()) {
   const Element &element = space.element();
-  const std::size_t n = element.size();
-
   // Distorted hexes go by the size of their rule.
-  constexpr int undistorted = 0;
   std::map<int, std::vector<std::size_t>> kinds;
   for (std::size_t c = 0; c < space.n_owned_cells(); ++c) {
     const CellClass &cell = space.cell_class(c);
     const bool simple = element.type().simplex || cell.geometry.is_rectangular();
-    kinds[simple ? undistorted : cell.n_gauss_points(element.degree())].push_back(c);
+    kinds[simple ? 0 : cell.n_gauss_points(element.degree())].push_back(c);
   }
 
-  for (const auto &[kind, cells] : kinds) {
+  for (auto &[kind, cells] : kinds) {
     CellKernels::Cells classes;
     for (const std::size_t c : cells)
       classes.push_back(&space.cell_class(c));
     Group &group = groups.emplace_back();
-    group.kernels = element.type().simplex ? make_simplex_kernels(element, classes)
-                    : kind == undistorted  ? make_rectangle_kernels(element, classes)
-                                           : make_distorted_kernels(element, classes);
-
-    const std::size_t n_slots = padded(static_cast<int>(cells.size()));
-    group.positions.resize(n_slots * n);
-    for (std::size_t slot = 0; slot < n_slots; ++slot) {
-      const unsigned int *positions = space.dofs().of_cell(cells[std::min(slot, cells.size() - 1)]);
-      for (std::size_t node = 0; node < n; ++node)
-        group.positions[(slot / lanes * n + node) * lanes + slot % lanes] = positions[node];
-    }
+    group.kernels = make_kernels(element, classes);
+    cells.resize(padded(static_cast<int>(cells.size())), cells.back());
+    for (std::size_t first = 0; first < cells.size(); first += lanes)
+      add_batch(space, &cells[first], group);
   }
 }
 
+void CellLoop::add_batch(const Space &space, const std::size_t *cells, Group &group) {
+  Batch batch{};
+  std::vector<unsigned int> scattered;
+  for (unsigned int node = 0; node < values.size(); ++node) {
+    std::array<unsigned int, lanes> positions{};
+    bool consecutive = true;
+    for (unsigned int lane = 0; lane < lanes; ++lane) {
+      positions[lane] = space.dofs().of_cell(cells[lane])[node];
+      consecutive = consecutive && positions[lane] == positions[0] + lane;
+    }
+    auto &list = consecutive ? group.indices : scattered;
+    list.push_back(node);
+    list.insert(list.end(), positions.begin(), positions.begin() + (consecutive ? 1 : lanes));
+    ++(consecutive ? batch.n_consecutive : batch.n_scattered);
+  }
+  group.indices.insert(group.indices.end(), scattered.begin(), scattered.end());
+  group.batches.push_back(batch);
+}
+
 void CellLoop::add(const CellForm form, const Vector &in, Vector &out) const {
-  const std::size_t n = values.size();
+  // How many entries ahead the consecutive ones of the coming batches are fetched.
+  constexpr std::size_t prefetch_distance = 512;
   const double *source = in.data();
   double *target = out.data();
-  Pack *batch_values = values.data();
-  const auto *batch_results = reinterpret_cast<const double *>(results.data());
+  Pack *const batch_values = values.data();
+  Pack *const batch_results = results.data();
 
-  for (const Group &group : groups)
-    for (std::size_t batch = 0; batch < group.positions.size() / (n * lanes); ++batch) {
-      const unsigned int *positions = &group.positions[batch * n * lanes];
-      for (std::size_t node = 0; node < n; ++node)
-        batch_values[node] =
-            gather(source, positions + node * lanes, std::make_index_sequence<lanes>());
-      group.kernels->apply(form, batch, batch_values, results.data());
-      // Cells of one batch share nodes, so the lanes are added one by one.
-#pragma GCC unroll 8
-      for (std::size_t i = 0; i < n * lanes; ++i)
-        target[positions[i]] += batch_results[i];
+  for (const Group &group : groups) {
+    const unsigned int *next = group.indices.data();
+    for (std::size_t b = 0; b < group.batches.size(); ++b) {
+      const unsigned int *const consecutive = next;
+      const unsigned int *const scattered = consecutive + 2 * group.batches[b].n_consecutive;
+      next = scattered + (lanes + 1) * group.batches[b].n_scattered;
+
+      for (const unsigned int *entry = consecutive; entry != scattered; entry += 2) {
+        batch_values[entry[0]] = load_pack(source + entry[1]);
+        __builtin_prefetch(source + entry[1] + prefetch_distance);
+        __builtin_prefetch(target + entry[1] + prefetch_distance, 1);
+      }
+      for (const unsigned int *entry = scattered; entry != next; entry += lanes + 1)
+        batch_values[entry[0]] = gather(source, entry + 1, std::make_index_sequence<lanes>());
+
+      group.kernels->apply(form, b, batch_values, batch_results);
+
+      for (const unsigned int *entry = consecutive; entry != scattered; entry += 2)
+        store_pack(target + entry[1], load_pack(target + entry[1]) + batch_results[entry[0]]);
+      // Cells of one batch share nodes, so these lanes are added one by one.
+      for (const unsigned int *entry = scattered; entry != next; entry += lanes + 1) {
+        const auto *result = reinterpret_cast<const double *>(batch_results + entry[0]);
+        for (int lane = 0; lane < lanes; ++lane)
+          target[entry[lane + 1]] += result[lane];
+      }
     }
+  }
 }
 
 } // namespace wavebound

@@ -1,3 +1,5 @@
+#include <wavebound/base/errors.h>
+#include <wavebound/mesh/describe_cells.h>
 #include <wavebound/solver/cell_records.h>
 
 #include <deal.II/dofs/dof_handler.h>
@@ -13,12 +15,15 @@ namespace {
 template <int dim>
 std::vector<int> match_nodes(const dealii::FiniteElement<dim> &fe, const Element &element) {
   std::vector<int> nodes;
+  bool matches = fe.has_support_points() && fe.conforms(dealii::FiniteElementData<dim>::H1) &&
+                 static_cast<int>(fe.n_dofs_per_cell()) == element.size();
   for (const auto &support : fe.get_unit_support_points()) {
-    Point point{};
+    nodes.push_back(element.node_at(plain(support)));
     for (int d = 0; d < dim; ++d)
-      point[d] = support[d];
-    nodes.push_back(element.node_at(point));
+      matches = matches && std::abs(element.nodes()[nodes.back()][d] - support[d]) < 1e-12;
   }
+  if (!matches)
+    throw InputError("The element " + fe.get_name() + " is not a scalar FE_Q or FE_SimplexP.");
   return nodes;
 }
 
@@ -32,36 +37,54 @@ void describe_hanging_parts(const Iterator &cell, const dealii::AffineConstraint
     return;
   for (const unsigned int corner : cell->vertex_indices())
     record.parent_vertices[corner] = cell->parent()->vertex_dof_index(corner, 0);
+  for (int corner = 0; corner < static_cast<int>(cell->n_vertices()); ++corner)
+    record.for_each_hat(corner, [&](const GlobalDof vertex, double /*weight*/) {
+      if (hanging.is_constrained(vertex))
+        throw InputError("Cells that share a vertex differ by more than one level. Refine with "
+                         "Triangulation::limit_level_difference_at_vertices.");
+    });
   for (const unsigned int face : cell->face_indices())
     if (!cell->at_boundary(face) && cell->neighbor(face)->level() < cell->level())
       record.hanging_faces |= 1U << face;
 }
 
 template <int dim>
-CellRecords describe(const DistributedMesh &mesh, const dealii::Triangulation<dim> &tria,
-                     const Element &element) {
+CellRecords distribute(const DistributedMesh &mesh, const dealii::Triangulation<dim> &tria,
+                       const Element &element) {
   dealii::DoFHandler<dim> dof_handler(tria);
   if (element.type().simplex)
     dof_handler.distribute_dofs(dealii::FE_SimplexP<dim>(element.degree()));
   else
     dof_handler.distribute_dofs(dealii::FE_Q<dim>(element.degree()));
-  const std::vector<int> nodes = match_nodes(dof_handler.get_fe(), element);
+  return describe_dofs(mesh.communicator(), dof_handler, mesh.owned_cells(), element);
+}
 
+} // namespace
+
+template <int dim>
+CellRecords describe_dofs(const Communicator &comm, const dealii::DoFHandler<dim> &dof_handler,
+                          const std::vector<MeshCell> &owned_cells, const Element &element) {
+  const std::vector<int> nodes = match_nodes(dof_handler.get_fe(), element);
   dealii::AffineConstraints<double> hanging;
-  const bool may_hang = tria.n_global_levels() > 1;
+  const auto &tria = dof_handler.get_triangulation();
+  int coarsest = std::numeric_limits<int>::max();
+  for (const auto &cell : tria.active_cell_iterators())
+    if (cell->is_locally_owned())
+      coarsest = std::min(coarsest, cell->level());
+  const bool may_hang = comm.min(coarsest) + 1 < tria.n_global_levels();
   if (may_hang)
     dealii::DoFTools::make_hanging_node_constraints(dof_handler, hanging);
   hanging.close();
 
   CellRecords records;
-  records.cells.reserve(mesh.owned_cells().size());
-  records.dofs.resize(mesh.owned_cells().size() * nodes.size());
+  records.cells.reserve(owned_cells.size());
+  records.dofs.resize(owned_cells.size() * nodes.size());
   std::vector<dealii::types::global_dof_index> indices(nodes.size());
   for (const auto &cell : dof_handler.active_cell_iterators()) {
     if (!cell->is_locally_owned())
       continue;
     const std::size_t c = records.cells.size();
-    CellRecord &record = records.cells.emplace_back(CellRecord{mesh.owned_cells()[c]});
+    CellRecord &record = records.cells.emplace_back(CellRecord{owned_cells[c]});
     for (const unsigned int corner : cell->vertex_indices())
       record.vertices[corner] = cell->vertex_dof_index(corner, 0);
     if (may_hang)
@@ -77,15 +100,22 @@ CellRecords describe(const DistributedMesh &mesh, const dealii::Triangulation<di
     }
   }
 
-  // Each rank owns one range of numbers, in the order of the ranks.
-  const Communicator &comm = mesh.communicator();
-  records.first_dofs =
-      comm.gather_all(std::vector<GlobalDof>{comm.sum_below(dof_handler.n_locally_owned_dofs())});
+  const dealii::IndexSet &owned = dof_handler.locally_owned_dofs();
+  const GlobalDof first = comm.sum_below(owned.n_elements());
+  if (comm.any(!owned.is_empty() && (!owned.is_contiguous() || *owned.begin() != first)))
+    throw InputError(
+        "Each rank must own one range of degrees of freedom, in the order of the ranks.");
+  records.first_dofs = comm.gather_all(std::vector<GlobalDof>{first});
   records.first_dofs.push_back(dof_handler.n_dofs());
   return records;
 }
 
-} // namespace
+template CellRecords describe_dofs(const Communicator &, const dealii::DoFHandler<1> &,
+                                   const std::vector<MeshCell> &, const Element &);
+template CellRecords describe_dofs(const Communicator &, const dealii::DoFHandler<2> &,
+                                   const std::vector<MeshCell> &, const Element &);
+template CellRecords describe_dofs(const Communicator &, const dealii::DoFHandler<3> &,
+                                   const std::vector<MeshCell> &, const Element &);
 
 int CellRecords::owner_of(const GlobalDof dof) const {
   const auto next = std::upper_bound(first_dofs.begin(), first_dofs.end(), dof);
@@ -93,7 +123,7 @@ int CellRecords::owner_of(const GlobalDof dof) const {
 }
 
 CellRecords distribute_dofs(const DistributedMesh &mesh, const Element &element) {
-  return std::visit([&](const auto &tria) { return describe(mesh, *tria, element); },
+  return std::visit([&](const auto &tria) { return distribute(mesh, *tria, element); },
                     mesh.triangulation());
 }
 

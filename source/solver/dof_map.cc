@@ -57,7 +57,8 @@ private:
 /// Visits a degree of freedom or, if it hangs, those that it depends on.
 template <typename Visitor>
 void resolve(const CellRecords &records, const GlobalDof dof, const Visitor &visit) {
-  const auto line = records.constraints.find(dof);
+  const auto line =
+      records.constraints.empty() ? records.constraints.end() : records.constraints.find(dof);
   if (line == records.constraints.end())
     visit(dof);
   else
@@ -87,17 +88,22 @@ DofMap::DofMap(const Communicator &comm, const Element &element, const CellRecor
                const std::size_t n_owned_cells, const std::vector<std::uint8_t> &dirichlet_faces)
     : vectors{comm}, n_global_dofs(records.first_dofs.back()), nodes_per_cell(element.size()) {
   Numbering numbering(records, comm);
+  // Batch by batch, from the last node to the first: on a regular mesh most nodes of a batch are
+  // then consecutive across its cells.
   const auto for_each_master_in = [&](const std::size_t n_cells, const auto &visit) {
-    for (std::size_t i = 0; i < n_cells * nodes_per_cell; ++i)
-      resolve(records, records.dofs[i], visit);
+    for (std::size_t first = 0; first < n_cells; first += lanes)
+      for (std::size_t node = nodes_per_cell; node-- > 0;)
+        for (std::size_t cell = first; cell < std::min(first + lanes, n_cells); ++cell)
+          resolve(records, records.dofs[cell * nodes_per_cell + node], visit);
   };
 
   const auto fixed = find_fixed(numbering, element, records, dirichlet_faces);
   for (const bool dirichlet : {false, true}) {
     vectors.n_owned = numbering.size();
     for_each_master_in(n_owned_cells, [&](const GlobalDof dof) {
-      if (numbering.is_owned(dof) && fixed[numbering.owned_index(dof)] == dirichlet)
-        numbering.add(dof);
+      if (numbering.is_owned(dof) && fixed[numbering.owned_index(dof)] == dirichlet &&
+          numbering.add(dof) && !dirichlet)
+        numbers.push_back(dof);
     });
   }
 

@@ -47,16 +47,18 @@ find_sharing_ranks(const CellRecords &records, const CellType &type, const Commu
   return sharers;
 }
 
-/// Interleaves the bits of the coordinates of a point in the unit cube.
+/// Puts two zeros between the 21 bits of a coordinate in [0, 1].
+std::uint64_t spread_bits(const double coordinate) {
+  auto bits = static_cast<std::uint64_t>(coordinate * 0x1fffff);
+  bits = (bits | bits << 32) & 0x1f00000000ffff;
+  bits = (bits | bits << 16) & 0x1f0000ff0000ff;
+  bits = (bits | bits << 8) & 0x100f00f00f00f00f;
+  bits = (bits | bits << 4) & 0x10c30c30c30c30c3;
+  return (bits | bits << 2) & 0x1249249249249249;
+}
+
 std::uint64_t morton_code(const Point &point) {
-  constexpr int bits = 21;
-  std::uint64_t code = 0;
-  for (int d = 0; d < 3; ++d) {
-    const auto position = static_cast<std::uint64_t>(point[d] * ((1 << bits) - 1));
-    for (int bit = 0; bit < bits; ++bit)
-      code |= (position >> bit & 1) << (3 * bit + d);
-  }
-  return code;
+  return spread_bits(point[0]) | spread_bits(point[1]) << 1 | spread_bits(point[2]) << 2;
 }
 
 } // namespace

@@ -9,39 +9,67 @@ Leapfrog::Leapfrog(const WaveOperators &wave_operators, Load &source, const doub
     : operators(wave_operators), load(source), time_step(step_length),
       mass(operators, time_step / 2, tolerance),
       guess(operators.space().is_lumped() ? 0 : operators.space().layout().n_owned),
-      current(std::move(start)), accelerations(operators.space().layout().zero()),
-      forces(accelerations) {
-  solve_for_acceleration();
+      current(std::move(start)), forces(operators.space().layout().zero()) {
+  if (!operators.space().is_lumped())
+    accelerations = forces;
+  operators.add_stiffness(current.displacement, forces);
 }
 
 // With Vⁿ = Vⁿ⁻½ + (τ/2) Aⁿ the scheme reads (M + τ/2 B) Aⁿ = Fⁿ − K Uⁿ − B Vⁿ⁻½.
-void Leapfrog::solve_for_acceleration() {
-  if (current.step <= 0)
-    return;
-  operators.apply_forces(current.displacement, current.velocity, forces);
-  load.subtract_from_load(current.step, forces);
+void Leapfrog::advance() {
+  if (current.step > 0) {
+    operators.add_absorption(current.velocity, forces);
+    const Load::Term source = load.at_step(current.step, forces);
+    if (operators.space().is_lumped())
+      update_lumped(source);
+    else
+      update_consistent(source);
+    operators.add_stiffness(current.displacement, forces);
+  }
+  ++current.step;
+}
+
+// Memory bandwidth limits this step, so it passes over the vectors once.
+void Leapfrog::update_lumped(const Load::Term &source) {
+  const double *__restrict inverse_mass = mass.inverse_diagonal().data();
+  const double *__restrict shape = source.vector;
+  double *__restrict force = forces.data();
+  double *__restrict v = current.velocity.data();
+  double *__restrict u = current.displacement.data();
+  const double factor = source.factor;
+  const double tau = time_step;
+  const auto update = [&](const Eigen::Index i, const double f) {
+    v[i] += tau * inverse_mass[i] * (f - force[i]);
+    u[i] += tau * v[i];
+    force[i] = 0;
+  };
+  const Eigen::Index n = mass.inverse_diagonal().size();
+  if (factor == 0)
+    for (Eigen::Index i = 0; i < n; ++i)
+      update(i, 0);
+  else
+    for (Eigen::Index i = 0; i < n; ++i)
+      update(i, factor * shape[i]);
+}
+
+void Leapfrog::update_consistent(const Load::Term &source) {
+  const Eigen::Index n = operators.space().layout().n_owned;
+  forces.head(n) = source.factor * Vector::Map(source.vector, n) - forces.head(n);
   guess.advance(accelerations);
   n_iterations += mass.solve(forces, accelerations);
   ++n_solves;
-}
-
-void Leapfrog::advance() {
-  const Eigen::Index n = operators.space().layout().n_owned;
   current.velocity.head(n) += time_step * accelerations.head(n);
   current.displacement.head(n) += time_step * current.velocity.head(n);
-  ++current.step;
-  solve_for_acceleration();
+  forces.setZero();
 }
 
-// ½‖Ẋ‖²_M − (τ²/8)‖Ẋ‖²_K + ½‖X‖²_K equals ½ ẊᵀM Ẋ + ½ Uⁿ⁺¹ᵀK Uⁿ.
+// ½‖Ẋ‖²_M − (τ²/8)‖Ẋ‖²_K + ½‖X‖²_K equals ½ ẊᵀM Ẋ + ½ Uⁿ⁻¹ᵀK Uⁿ.
 double Leapfrog::energy() {
   const VectorLayout &layout = operators.space().layout();
-  Vector velocity = current.velocity + time_step * accelerations;
-  operators.apply_mass(velocity, forces);
-  const double kinetic = layout.dot(velocity, forces) / 2;
-  operators.apply_stiffness(current.displacement, forces);
-  const double total = kinetic + layout.dot(current.displacement, forces) / 2 +
-                       time_step * layout.dot(velocity, forces) / 2;
+  const double kinetic = operators.mass_norm_square(current.velocity) / 2;
+  const auto previous = current.displacement - time_step * current.velocity;
+  const double total =
+      kinetic + layout.comm.sum(previous.head(layout.n_owned).dot(forces.head(layout.n_owned))) / 2;
 
   // A stable step keeps the kinetic part below total / (1 − τ²λ/4).
   const double time = static_cast<double>(current.step) * time_step;
@@ -53,10 +81,6 @@ double Leapfrog::energy() {
     throw RunError(concat("The solution blew up at t = ", time, ": the time step ", time_step,
                           " is unstable on this mesh. Lower Discretization/CFL fraction."));
   return total;
-}
-
-double Leapfrog::mean_iterations() const {
-  return n_iterations / std::max(n_solves, 1.);
 }
 
 } // namespace wavebound

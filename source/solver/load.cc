@@ -220,19 +220,17 @@ void Load::assemble(const IntervalRange &range) {
   assembled = range;
 }
 
-void Load::subtract_from_load(const Step step, Vector &vector) {
-  auto unknowns = vector.head(space.layout().n_owned);
+Load::Term Load::at_step(const Step step, Vector &forces) {
   if (is_separable()) {
-    unknowns = wavelet(0, grid.time(step)) * vectors.col(0) - unknowns;
     for (int term = 1; term < vectors.cols(); ++term)
-      unknowns += wavelet(term, grid.time(step)) * vectors.col(term);
-    return;
+      forces.head(vectors.rows()) -= wavelet(term, grid.time(step)) * vectors.col(term);
+    return {wavelet(0, grid.time(step)), vectors.data()};
   }
   if (assembled.column(step) < 0 || assembled.column(step) >= vectors.cols()) {
     const Step last = std::min(step + steps_per_assembly - 1, grid.n_steps + 1);
     assemble({step + Stencil::reach, last - Stencil::reach + 1});
   }
-  unknowns = vectors.col(assembled.column(step)) - unknowns;
+  return {1, vectors.col(assembled.column(step)).data()};
 }
 
 } // namespace wavebound

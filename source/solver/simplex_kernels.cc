@@ -1,22 +1,21 @@
-#include <wavebound/base/rows.h>
 #include <wavebound/solver/cell_kernels.h>
+#include <wavebound/solver/sum_factorization.h>
 
 namespace wavebound {
 namespace {
 
+template <int dim, int degree>
 class SimplexKernels : public CellKernels {
 public:
   SimplexKernels(const Element &element, const Cells &cells)
-      : n(element.size()), n_terms(element.type().dim * (element.type().dim + 1) / 2),
-        mass(element.mass()), inverse_mass(element.to_nodes() * element.to_nodes().transpose()),
-        stiffness(n_terms * n, n), terms(static_cast<std::size_t>(n_terms) * n) {
-    const int dim = element.type().dim;
+      : mass(element.mass()), inverse_mass(element.to_nodes() * element.to_nodes().transpose()),
+        stiffness(n, n_terms * n) {
     const auto &tables = element.tables(element.degree());
     for (int i = 0, term = 0; i < dim; ++i)
       for (int j = 0; j <= i; ++j, ++term) {
         const Matrix product = tables.shape_gradients[i].transpose() *
                                tables.rule.weights.asDiagonal() * tables.shape_gradients[j];
-        stiffness.middleRows(term * n, n) = (i == j ? 0.5 : 1) * (product + product.transpose());
+        stiffness.middleCols(term * n, n) = (i == j ? 0.5 : 1) * (product + product.transpose());
       }
     factors = interleave(cells, n_terms + 1, [&](const CellClass &cell, const auto &set) {
       const Eigen::Matrix3d conductivity = cell.conductivity({});
@@ -30,12 +29,13 @@ public:
   void apply(const CellForm form, const std::size_t batch, Pack *in, Pack *out) const override {
     const Pack *factor = &factors[batch * (n_terms + 1)];
     if (form != CellForm::stiffness) {
-      multiply(form == CellForm::mass ? mass : inverse_mass, as_rows(in), as_rows(out));
+      sweep<n, false>(form == CellForm::mass ? mass : inverse_mass, n, 1, 1, in, in);
       for (int i = 0; i < n; ++i)
-        out[i] *= factor[n_terms];
+        out[i] = factor[n_terms] * in[i];
       return;
     }
-    multiply(stiffness, as_rows(in), as_rows(terms.data()));
+    Pack terms[n_terms * n];
+    sweep<n, false>(stiffness, n_terms * n, 1, 1, in, terms);
     for (int i = 0; i < n; ++i) {
       Pack sum{};
       for (int term = 0; term < n_terms; ++term)
@@ -45,23 +45,25 @@ public:
   }
 
 private:
-  static Rows as_rows(Pack *packs) { return {reinterpret_cast<double *>(packs), lanes, lanes}; }
+  static constexpr int n = (degree + 1) * (degree + 2) * (dim == 2 ? 3 : degree + 3) / 6;
+  static constexpr int n_terms = dim * (dim + 1) / 2;
 
-  int n;
-  int n_terms;
   Matrix mass;
   Matrix inverse_mass;
-  /// One matrix for each entry of the conductivity's lower triangle, stacked.
+  /// One matrix for each entry of the conductivity's lower triangle, side by side.
   Matrix stiffness;
   std::vector<Pack> factors;
-  mutable std::vector<Pack> terms;
 };
 
 } // namespace
 
 std::unique_ptr<CellKernels> make_simplex_kernels(const Element &element,
                                                   const CellKernels::Cells &cells) {
-  return std::make_unique<SimplexKernels>(element, cells);
+  return with_constant<2, 3>(element.type().dim, [&](auto dim) {
+    return with_constant<1, 3>(element.degree(), [&](auto degree) -> std::unique_ptr<CellKernels> {
+      return std::make_unique<SimplexKernels<decltype(dim)::value, degree>>(element, cells);
+    });
+  });
 }
 
 } // namespace wavebound

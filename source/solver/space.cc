@@ -7,10 +7,14 @@ namespace wavebound {
 
 Space::Space(const DistributedMesh &mesh, const Problem &problem, const int degree,
              const bool lumped_mass)
-    : comm(mesh.communicator()), reference(mesh.cell_type(), degree), lumped(lumped_mass),
-      conditions(problem.conditions), n_owned(mesh.owned_cells().size()),
+    : Space(mesh.communicator(), distribute_dofs(mesh, Element(mesh.cell_type(), degree)), problem,
+            Element(mesh.cell_type(), degree), lumped_mass) {}
+
+Space::Space(const Communicator &communicator, CellRecords records, const Problem &problem,
+             Element element, const bool lumped_mass)
+    : comm(communicator), reference(std::move(element)), lumped(lumped_mass),
+      conditions(problem.conditions), n_owned(records.cells.size()),
       n_global(static_cast<std::uint64_t>(comm.sum(static_cast<double>(n_owned)))) {
-  CellRecords records = distribute_dofs(mesh, reference);
   sort_along_curve(records, reference);
   halo = append_halo(records, reference, comm);
   cells = records.cells;
@@ -79,10 +83,13 @@ void Space::gather(const std::size_t cell, const ConstRows vectors, const Rows v
     copy_row(vectors[positions[node]], values[node], values.width);
 }
 
+std::uint64_t Space::cell_seed(const std::size_t cell, const std::uint64_t seed) const {
+  return mix(mix(seed, cells[cell].key.coarse_cell), cells[cell].key.path);
+}
+
 double Space::random_number(const std::size_t cell, const std::uint64_t seed,
                             const int index) const {
-  const CellKey &key = cells[cell].key;
-  return standard_normal(mix(mix(mix(seed, key.coarse_cell), key.path), index));
+  return standard_normal(mix(cell_seed(cell, seed), index));
 }
 
 } // namespace wavebound

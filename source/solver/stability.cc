@@ -1,3 +1,4 @@
+#include <wavebound/base/hash.h>
 #include <wavebound/solver/mass_solver.h>
 #include <wavebound/solver/stability.h>
 
@@ -10,8 +11,9 @@ Vector random_load(const Space &space) {
   Vector load = space.layout().zero();
   for (std::size_t c = 0; c < space.n_owned_cells(); ++c) {
     const double deviation = std::sqrt(mass_scale(space.cell_class(c)));
+    const std::uint64_t hash = space.cell_seed(c, seed);
     for (int node = 0; node < space.element().size(); ++node)
-      load[space.dofs().of_cell(c)[node]] += deviation * space.random_number(c, seed, node);
+      load[space.dofs().of_cell(c)[node]] += deviation * (uniform_number(mix(hash, node)) - 0.5);
   }
   space.dofs().condense(load);
   return load;
@@ -25,16 +27,22 @@ double critical_time_step(const WaveOperators &operators) {
   constexpr double safety = 1.02;
 
   const Space &space = operators.space();
-  MassSolver mass(operators, 0, 1e-6);
-  const double eigenvalue = largest_ritz_value(
-      space.layout(), [&](Vector &x, Vector &result) { operators.apply_stiffness(x, result); },
+  MassSolver mass(operators, 0, 1e-5);
+  Lanczos lanczos(
+      space.layout(),
       [&](Vector &x, Vector &result) {
-        result.setZero();
+        if (!space.is_lumped())
+          result.setZero();
         mass.solve(x, result);
       },
-      random_load(space), n_steps);
+      random_load(space));
+  Vector image = space.layout().zero();
+  for (int step = 0; step < n_steps; ++step) {
+    operators.apply_stiffness(lanczos.next_vector(), image);
+    lanczos.absorb(image);
+  }
 
-  const double limit = 2 / std::sqrt(safety * eigenvalue);
+  const double limit = 2 / std::sqrt(safety * lanczos.largest_ritz_value());
   const double shift = std::pow(10., 3 - std::floor(std::log10(limit)));
   return std::floor(limit * shift) / shift;
 }

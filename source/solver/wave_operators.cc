@@ -56,21 +56,31 @@ void WaveOperators::add_boundary(const double factor, const Vector &x, Vector &r
 }
 
 void WaveOperators::apply_stiffness(Vector &x, Vector &result) const {
-  fe_space.dofs().expand(x);
   result.setZero();
+  add_stiffness(x, result);
+}
+
+void WaveOperators::add_stiffness(Vector &x, Vector &result) const {
+  fe_space.dofs().expand(x);
   cells.add(CellForm::stiffness, x, result);
   fe_space.dofs().condense(result);
 }
 
-void WaveOperators::apply_forces(Vector &u, Vector &v, Vector &result) const {
-  fe_space.dofs().expand(u);
-  result.setZero();
-  cells.add(CellForm::stiffness, u, result);
-  if (absorbs) {
-    fe_space.dofs().expand(v);
-    add_boundary(1, v, result);
-  }
+void WaveOperators::add_absorption(Vector &x, Vector &result) const {
+  if (!absorbs)
+    return;
+  fe_space.dofs().expand(x);
+  add_boundary(1, x, result);
   fe_space.dofs().condense(result);
+}
+
+double WaveOperators::mass_norm_square(Vector &x) const {
+  const VectorLayout &layout = fe_space.layout();
+  if (fe_space.is_lumped())
+    return layout.comm.sum(masses.dot(x.cwiseAbs2()));
+  Vector image(layout.size);
+  apply_mass(x, image);
+  return layout.dot(x, image);
 }
 
 void WaveOperators::apply_mass(Vector &x, Vector &result, const double boundary_factor) const {

@@ -1,6 +1,8 @@
 #include <wavebound/time/damped_rule.h>
 #include <wavebound/time/interval_form.h>
 
+#include <utility>
+
 namespace wavebound {
 namespace {
 
@@ -51,17 +53,43 @@ Weights integrate(const Stencil &x, const Stencil &y, const double time_step,
 LaggedProducts::LaggedProducts(const int max_lag, const int n_columns)
     : reach(max_lag <= 2 ? 2 : 4), buffer(2 * reach + 1, n_columns) {}
 
-void LaggedProducts::clear() {
+void LaggedProducts::clear(const TimeBasis *time_basis) {
   zero_rows(buffer.rows(), 2 * reach + 1);
+  basis = time_basis;
+  is_mixed = false;
+  if (basis == nullptr)
+    return;
+  if (gram.rows().width != basis->size()) {
+    gram = RowBuffer(basis->size(), basis->size());
+    expanded = RowBuffer(basis->size(), buffer.rows().width);
+  }
+  zero_rows(gram.rows(), basis->size());
+}
+
+void LaggedProducts::finish() {
+  const TimeBasis *used = std::exchange(basis, nullptr);
+  if (used == nullptr)
+    return;
+  const int n = used->size();
+  multiply({gram.rows().data, n, n, gram.rows().stride, 1}, used->sequences(), expanded.rows());
+  if (is_mixed)
+    add_mixed(used->sequences(), expanded.rows(), n);
+  else
+    add_symmetric(used->sequences(), expanded.rows(), n);
 }
 
 void LaggedProducts::add_symmetric(const ConstRows x, const ConstRows y, const int n_rows) {
-  add_products_up_to<0>(reach, x, y, n_rows, buffer.rows());
+  if (basis != nullptr)
+    multiply_add({x.data, basis->size(), n_rows, 1, x.stride}, y, gram.rows());
+  else
+    add_products_up_to<0>(reach, x, y, n_rows, buffer.rows());
 }
 
 void LaggedProducts::add_mixed(const ConstRows x, const ConstRows y, const int n_rows) {
+  is_mixed = true;
   add_symmetric(x, y, n_rows);
-  add_products_up_to<1>(reach, y, x, n_rows, buffer.rows().from(row(-1)));
+  if (basis == nullptr)
+    add_products_up_to<1>(reach, y, x, n_rows, buffer.rows().from(row(-1)));
 }
 
 void LaggedProducts::add(const LaggedProducts &other) {

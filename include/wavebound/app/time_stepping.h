@@ -22,8 +22,4 @@ Schedule make_schedule(const Case &given, const StepRequest &request, double cri
 /// ⌈final time / step⌉ steps. Throws an InputError if they are too many.
 TimeGrid make_time_grid(double final_time, double time_step);
 
-/// The intervals of the block that starts at `begin`. Only a run's first block has fewer than
-/// IntervalRange::overlap.
-IntervalRange next_block(Step begin, const TimeGrid &grid, int n_columns);
-
 } // namespace wavebound

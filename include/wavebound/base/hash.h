@@ -34,12 +34,15 @@ struct ListHash {
   }
 };
 
+/// A number in (0, 1] from a hash.
+inline double uniform_number(const std::uint64_t hash) {
+  return (static_cast<double>(hash >> 11) + 1) * 0x1p-53;
+}
+
 /// A standard normal number that depends on the seed alone (Box–Muller).
 inline double standard_normal(const std::uint64_t seed) {
-  const auto uniform = [&](const std::uint64_t draw) {
-    return std::ldexp(static_cast<double>(mix(seed, draw) >> 11) + 1, -53);
-  };
-  return std::sqrt(-2 * std::log(uniform(1))) * std::cos(2 * M_PI * uniform(2));
+  return std::sqrt(-2 * std::log(uniform_number(mix(seed, 1)))) *
+         std::cos(2 * M_PI * uniform_number(mix(seed, 2)));
 }
 
 } // namespace wavebound

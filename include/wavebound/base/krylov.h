@@ -39,9 +39,27 @@ private:
   Vector residual, direction, image;
 };
 
-/// The largest Ritz value of A x = λ B x after some Lanczos steps. It never exceeds the largest
-/// eigenvalue. The start vector is B⁻¹ `start`.
-double largest_ritz_value(const VectorLayout &layout, const LinearMap &a,
-                          const LinearMap &b_inverse, Vector start, int n_steps);
+/// The Lanczos process for A x = λ B x. The caller applies A, and so can do that for several
+/// processes at once.
+class Lanczos {
+public:
+  /// The start vector is B⁻¹ `start`.
+  Lanczos(const VectorLayout &vector_layout, LinearMap inverse_of_b, Vector start);
+
+  /// The vector to apply A to. It is zero once the Krylov space is exhausted.
+  [[nodiscard]] Vector &next_vector();
+  void absorb(const Vector &image);
+
+  /// It never exceeds the largest eigenvalue.
+  [[nodiscard]] double largest_ritz_value() const;
+
+private:
+  VectorLayout layout;
+  LinearMap b_inverse;
+  /// The Lanczos vector, B times it, and B times its predecessor.
+  Vector vector, current, previous;
+  std::vector<double> diagonal, off_diagonal;
+  bool exhausted = false;
+};
 
 } // namespace wavebound

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstddef>
+
 namespace wavebound {
 
 /// In bytes: the machine's memory, or less if a control group limits it, as batch systems and
@@ -11,5 +13,11 @@ double process_memory_limit();
 
 /// The most that this process has held so far.
 double peak_memory();
+
+/// Advice for a large array that is not yet touched. It saves page faults and TLB misses.
+void prefer_huge_pages(void *address, std::size_t bytes);
+
+/// Hands freed memory back to the system.
+void release_free_memory();
 
 } // namespace wavebound

@@ -23,6 +23,8 @@ struct BasicRows {
     return {data + row * stride, stride, width};
   }
 
+  [[nodiscard]] BasicRows narrowed(const int n_columns) const { return {data, stride, n_columns}; }
+
   // NOLINTNEXTLINE(google-explicit-constructor): adds const, as pointers do
   operator BasicRows<const Number>() const { return {data, stride, width}; }
 };
@@ -33,24 +35,20 @@ using ConstRows = BasicRows<const double>;
 /// Aligned storage for rows, zero at first.
 class RowBuffer {
 public:
-  /// Entries that may be read past the end of a row. They also keep the stride off powers of two,
-  /// which would map all rows to the same cache sets.
-  static constexpr int slack = 8;
-
   RowBuffer() = default;
-  RowBuffer(const std::size_t n_rows, const int n_columns)
-      : width(padded(n_columns)), packs(n_rows * (width + slack) / lanes) {}
 
-  [[nodiscard]] Rows rows() { return {reinterpret_cast<double *>(packs.data()), stride(), width}; }
+  /// The slack may be read past the end of a row. It also keeps the stride off powers of two, which
+  /// would map all rows to the same cache sets.
+  RowBuffer(std::size_t n_rows, int n_columns, int slack = 8);
+
+  [[nodiscard]] Rows rows() { return {reinterpret_cast<double *>(packs.data()), stride, width}; }
   [[nodiscard]] ConstRows rows() const {
-    return {reinterpret_cast<const double *>(packs.data()), stride(), width};
+    return {reinterpret_cast<const double *>(packs.data()), stride, width};
   }
-  [[nodiscard]] bool empty() const { return packs.empty(); }
 
 private:
-  [[nodiscard]] std::size_t stride() const { return width + slack; }
-
   int width = 0;
+  std::size_t stride = 0;
   std::vector<Pack> packs;
 };
 

@@ -33,11 +33,9 @@ public:
       entry.kept = object;
       *budget -= bytes;
     }
-    dropped_any = dropped_any || !entry.kept;
+
     return object;
   }
-
-  [[nodiscard]] bool keeps_all() const { return !dropped_any; }
 
 private:
   /// With this many users an object costs little for each.
@@ -50,7 +48,7 @@ private:
   };
 
   double *budget;
-  bool dropped_any = false;
+
   std::vector<Entry> entries;
 };
 

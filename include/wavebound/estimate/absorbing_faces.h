@@ -5,13 +5,9 @@
 
 namespace wavebound {
 
-/// Sets the central differences Vⁿ from Uⁿ and Aⁿ, in the first and the last column too.
-void central_velocities(ConstRows displacements, ConstRows accelerations, int n_rows, int n_columns,
-                        double time_step, Rows velocities);
-
 /// The products for σ·n − z ẇ = R(σ·n − zV) + z (R(V) − ẇ) on the absorbing faces of a cell. The
 /// first term is zero but for lumping and distortion; the second is Stencil::velocity_defect().
 void absorbing_products(const Space &space, std::size_t cell, const CellFlux &flux,
-                        ConstRows accelerations, DefectProducts &products);
+                        ConstRows accelerations, const TimeBasis *basis, DefectProducts &products);
 
 } // namespace wavebound

@@ -27,7 +27,6 @@ public:
   /// the norm. It takes in the mass solver's residual too.
   void mean(ConstRows moments, ConstRows normal_moments, ConstRows accelerations, Rows row) const;
 
-  /// c_K = h_K / (π √κ).
   [[nodiscard]] double poincare_constant() const { return poincare; }
   [[nodiscard]] const Matrix &velocity_matrix() const { return velocity; }
 

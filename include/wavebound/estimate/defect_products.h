@@ -10,13 +10,15 @@ struct DefectProducts {
       : field(field_lag, n_columns), mixed(2, n_columns), acceleration(2, n_columns) {}
 
   /// The accelerations may have only the first of the field's coordinates.
-  void set(const ConstRows e, const int n_rows, const ConstRows a, const int n_acceleration_rows) {
-    field.clear();
-    mixed.clear();
-    acceleration.clear();
+  void set(const TimeBasis *basis, const ConstRows e, const int n_rows, const ConstRows a,
+           const int n_acceleration_rows) {
+    for (LaggedProducts *products : {&field, &mixed, &acceleration})
+      products->clear(basis);
     field.add_squares(e, n_rows);
     mixed.add_mixed(e, a, n_acceleration_rows);
     acceleration.add_squares(a, n_acceleration_rows);
+    for (LaggedProducts *products : {&field, &mixed, &acceleration})
+      products->finish();
   }
 
   LaggedProducts field;

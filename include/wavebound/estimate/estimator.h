@@ -1,10 +1,10 @@
 #pragma once
 
+#include <wavebound/estimate/block_view.h>
 #include <wavebound/estimate/cell_residual.h>
 #include <wavebound/estimate/damped_sums.h>
 #include <wavebound/estimate/source_sampling.h>
 #include <wavebound/flux/equilibrator.h>
-#include <wavebound/solver/step_block.h>
 
 namespace wavebound {
 
@@ -18,6 +18,8 @@ public:
     int n_columns = 64;
     /// Bytes for the matrices of cells and patches that have no congruent twins.
     double memory_budget = 1e8;
+    /// Lets the estimate drop what is negligible in time. The bounds never do.
+    bool may_compress = false;
   };
 
   /// All that is carried from one block to the next.
@@ -72,9 +74,11 @@ private:
     std::shared_ptr<const CellSource> source;
   };
 
-  void load_cell(const StepBlock &block, std::size_t cell, const CellFields &fields);
-  void measure_cell(const StepBlock &block, std::size_t cell, const CellFlux &cell_flux);
+  void load_cell(BlockView &block, std::size_t cell, const CellFields &fields);
+  void measure_cell(BlockView &block, std::size_t cell, const CellFlux &cell_flux);
   void measure_for_bounds(const CellResidual &residual, const CellFlux &cell_flux);
+  void sweep(const StepBlock &steps);
+  void update_tolerance(const BlockView &block);
   [[nodiscard]] std::shared_ptr<const CellResidual> residual_of(std::size_t cell) const;
   [[nodiscard]] Estimate evaluate(const Vector &integrals, int damping) const;
 
@@ -91,7 +95,10 @@ private:
   mutable SharedCache<CellResidual> residuals;
   std::vector<Pending> pending;
 
-  RowBuffer coefficients;
+  /// For the compression in time, relative to the accelerations; empty without it.
+  std::optional<double> compression_tolerance;
+  /// max c_K √μ / k, which is about what turns a load into a residual.
+  double load_to_residual = 0;
   RowBuffer accelerations;
   RowBuffer scratch;
   CellProducts on_cell;

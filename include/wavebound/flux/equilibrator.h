@@ -54,9 +54,6 @@ public:
   [[nodiscard]] const RaviartThomas &flux_element() const { return integrator.flux_element(); }
   [[nodiscard]] int max_coordinates() const;
 
-  /// Whether the last sweep left matrices that the next must build again.
-  [[nodiscard]] bool rebuilds_matrices() const { return !cell_cache.keeps_all(); }
-
 private:
   /// A cell that some but not all of its patches have visited. Its rows are s, ℓ, U and V.
   struct OpenCell {

@@ -17,6 +17,11 @@ struct CellClass {
   /// are exact on affine cells, and grow with the distortion, where the integrands are rational.
   [[nodiscard]] int n_gauss_points(int degree) const;
 
+  /// c_K = h_K / (π √κ), the weight of an oscillation.
+  [[nodiscard]] double poincare_constant() const {
+    return geometry.poincare_diameter() / (M_PI * std::sqrt(material.stiffness()));
+  }
+
   /// κ det J J⁻¹J⁻ᵀ, which maps a reference gradient to the Piola preimage of κ∇u. Its inverse
   /// gives the norm of a flux.
   [[nodiscard]] Eigen::Matrix3d conductivity(const Point &point) const;

@@ -14,11 +14,20 @@ public:
   void add(CellForm form, const Vector &in, Vector &out) const;
 
 private:
+  /// For how many nodes the lanes' entries are consecutive in a vector, and for how many not.
+  struct Batch {
+    std::size_t n_consecutive;
+    std::size_t n_scattered;
+  };
+
   struct Group {
     std::unique_ptr<CellKernels> kernels;
-    /// By batch, node and lane.
-    std::vector<unsigned int> positions;
+    std::vector<Batch> batches;
+    /// For each batch: the former nodes with their first position, then the latter with all.
+    std::vector<unsigned int> indices;
   };
+
+  void add_batch(const Space &space, const std::size_t *cells, Group &group);
 
   std::vector<Group> groups;
   mutable std::vector<Pack> values;

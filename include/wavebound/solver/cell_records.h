@@ -5,6 +5,11 @@
 
 #include <unordered_map>
 
+namespace dealii {
+template <int dim, int spacedim>
+class DoFHandler;
+}
+
 namespace wavebound {
 
 /// deal.II's number of a degree of freedom. That of a corner also names the vertex.
@@ -54,6 +59,12 @@ struct CellRecords {
 
   [[nodiscard]] int owner_of(GlobalDof dof) const;
 };
+
+/// Adds the degrees of freedom to the owned cells, which are in deal.II's order. Throws an
+/// InputError unless the handler has this element, and numbers rank by rank.
+template <int dim>
+CellRecords describe_dofs(const Communicator &comm, const dealii::DoFHandler<dim, dim> &dof_handler,
+                          const std::vector<MeshCell> &owned_cells, const Element &element);
 
 /// Has deal.II number and constrain the degrees of freedom, and returns the owned cells.
 CellRecords distribute_dofs(const DistributedMesh &mesh, const Element &element);

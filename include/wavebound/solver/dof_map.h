@@ -50,6 +50,9 @@ public:
   /// Over all ranks, with Dirichlet and hanging nodes, as deal.II counts them.
   [[nodiscard]] std::uint64_t n_dofs() const { return n_global_dofs; }
 
+  /// deal.II's number of each of the rank's unknowns.
+  [[nodiscard]] const std::vector<GlobalDof> &global_numbers() const { return numbers; }
+
   /// The exchange that every step needs.
   [[nodiscard]] const GhostExchange &ghosts() const { return *step_exchange; }
 
@@ -63,6 +66,7 @@ private:
   std::uint64_t n_global_dofs;
   std::size_t nodes_per_cell;
   std::vector<unsigned int> positions;
+  std::vector<GlobalDof> numbers;
   unsigned int first_hanging = 0;
   std::vector<Masters> hanging;
   std::optional<GhostExchange> step_exchange;

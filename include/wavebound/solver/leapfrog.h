@@ -30,17 +30,18 @@ public:
   void advance();
 
   [[nodiscard]] const State &state() const { return current; }
-  [[nodiscard]] const Vector &acceleration() const { return accelerations; }
 
-  /// The energy between this step and the next. It is constant without source and absorption.
+  /// The energy between the last step and this one. It is constant without source and absorption.
   /// Throws a RunError if it shows that the solution has blown up.
   double energy();
 
   /// Of the mass solves so far.
-  [[nodiscard]] double mean_iterations() const;
+  [[nodiscard]] double mean_iterations() const { return n_iterations / std::max(n_solves, 1.); }
 
 private:
-  void solve_for_acceleration();
+  /// Sets Vⁿ⁺½ and Uⁿ⁺¹, and clears the forces.
+  void update_lumped(const Load::Term &source);
+  void update_consistent(const Load::Term &source);
 
   const WaveOperators &operators;
   Load &load;
@@ -49,8 +50,10 @@ private:
   Extrapolation guess;
 
   State current;
-  Vector accelerations;
+  /// K Uⁿ between the steps.
   Vector forces;
+  /// Not needed with a lumped mass.
+  Vector accelerations;
 
   double peak_energy = 0;
   double n_iterations = 0;

@@ -25,8 +25,15 @@ class Load {
 public:
   Load(const Space &finite_element_space, const Source &formulas, const TimeGrid &time_grid);
 
-  /// vector ← Fⁿ − vector, on the unknowns.
-  void subtract_from_load(Step step, Vector &vector);
+  /// A factor times a load vector on the unknowns.
+  struct Term {
+    double factor;
+    const double *vector;
+  };
+
+  /// Fⁿ. It returns one term, which the caller can apply in a pass that it makes anyway, and
+  /// subtracts any others from `forces`.
+  [[nodiscard]] Term at_step(Step step, Vector &forces);
 
   /// cⱼⁿ, with a row for each j and a column for each step of the range.
   [[nodiscard]] Matrix coefficients(const IntervalRange &range) const;

@@ -15,6 +15,10 @@ public:
   /// The mesh is not needed afterwards. Throws an InputError if there is no unknown.
   Space(const DistributedMesh &mesh, const Problem &problem, int degree, bool lumped_mass);
 
+  /// On cells that come from elsewhere.
+  Space(const Communicator &communicator, CellRecords records, const Problem &problem,
+        Element element, bool lumped_mass);
+
   [[nodiscard]] const Communicator &communicator() const { return comm; }
   [[nodiscard]] const Element &element() const { return reference; }
   [[nodiscard]] const CellType &cell_type() const { return reference.type(); }
@@ -55,7 +59,8 @@ public:
   /// Copies a cell's nodal values out of expanded vectors.
   void gather(std::size_t cell, ConstRows vectors, Rows values) const;
 
-  /// A random number for each cell, seed and index, whatever the partition.
+  /// A hash for each cell and seed, and standard normal numbers from it, whatever the partition.
+  [[nodiscard]] std::uint64_t cell_seed(std::size_t cell, std::uint64_t seed) const;
   [[nodiscard]] double random_number(std::size_t cell, std::uint64_t seed, int index) const;
 
 private:

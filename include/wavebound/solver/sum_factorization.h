@@ -19,7 +19,7 @@ template <int n_in, bool add>
 #pragma GCC unroll 16
       for (int i = 0; i < n_in; ++i)
         line[i] = in[i * stride + s];
-#pragma GCC unroll 5
+#pragma GCC unroll 10
       for (int j = 0; j < n_out; ++j) {
         Pack sum = entries[j * n_in] * line[0];
         if constexpr (add)

@@ -20,8 +20,12 @@ public:
   /// result = (M + factor B) x.
   void apply_mass(Vector &x, Vector &result, double boundary_factor = 0) const;
 
-  /// result = K u + B v.
-  void apply_forces(Vector &u, Vector &v, Vector &result) const;
+  /// Add K x and B x to a vector that is zero beyond the unknowns.
+  void add_stiffness(Vector &x, Vector &result) const;
+  void add_absorption(Vector &x, Vector &result) const;
+
+  /// xᵀM x over all ranks.
+  [[nodiscard]] double mass_norm_square(Vector &x) const;
 
   /// Approximates M⁻¹ by the cells' inverse mass matrices, each weighted by its share of a node.
   void precondition_mass(const Vector &x, Vector &result) const;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <wavebound/base/rows.h>
+#include <wavebound/time/time_basis.h>
 #include <wavebound/time/time_grid.h>
 
 namespace wavebound {
@@ -11,7 +11,9 @@ public:
   /// Holds the products with |i − j| ≤ max_lag.
   LaggedProducts(int max_lag, int n_columns);
 
-  void clear();
+  /// With a basis, the rows that are added hold coefficients in it, and finish() must follow them.
+  void clear(const TimeBasis *time_basis = nullptr);
+  void finish();
 
   /// Adds the products of the sequences whose coordinates are these rows, where the inner product
   /// is symmetric in the steps: y = x, or y = G x with a symmetric G.
@@ -32,6 +34,12 @@ private:
 
   int reach;
   RowBuffer buffer;
+
+  const TimeBasis *basis = nullptr;
+  bool is_mixed = false;
+  /// The products of the coefficients, and those times the basis.
+  RowBuffer gram;
+  RowBuffer expanded;
 };
 
 /// ∫ (X(t), Y(t)) e^(−2ρ(t − tⁿ)) dt over one interval, for reconstructions X and Y. It is exact,

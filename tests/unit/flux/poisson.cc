@@ -25,7 +25,7 @@ struct PoissonFlux {
       : space(setting.space), load(space, setting.problem.source, {1, 1}), equilibrator(space, 1e5),
         cells(space.n_owned_cells()) {
     Vector functional = space.layout().zero();
-    load.subtract_from_load(1, functional);
+    std::copy_n(load.at_step(1, functional).vector, space.layout().n_owned, functional.data());
     Vector solution = PoissonSolver(setting.operators, 1e-13).solve(functional);
     space.dofs().expand_with_halo({solution.data(), 1, 1});
 
@@ -39,10 +39,11 @@ struct PoissonFlux {
           }
         },
         [&](const std::size_t cell, const CellFlux &flux) {
-          cells[cell] = {first_column(flux.data.moments, n),
-                         first_column(flux.normal_moments, equilibrator.flux_element().n_on_faces()),
-                         first_column(flux.data.values, n),
-                         first_column(flux.residual, flux.n_coordinates).norm()};
+          cells[cell] = {
+              first_column(flux.data.moments, n),
+              first_column(flux.normal_moments, equilibrator.flux_element().n_on_faces()),
+              first_column(flux.data.values, n),
+              first_column(flux.residual, flux.n_coordinates).norm()};
         });
   }
 
@@ -65,13 +66,15 @@ struct PoissonFlux {
       Eigen::MatrixX3d gradient = reference.transpose();
       for (int d = 0; d < space.cell_type().dim; ++d) {
         reference.row(d) = tables.shape_gradients[d] * cells[cell].values;
-        exact.derivative(static_cast<Variable>(d)).values(points.data(), points.size(), 0, gradient.col(d).data());
+        exact.derivative(static_cast<Variable>(d))
+            .values(points.data(), points.size(), 0, gradient.col(d).data());
       }
       double square = 0;
       for (int q = 0; q < tables.rule.size(); ++q) {
         const Eigen::Matrix3d jacobian = properties.geometry.jacobian(tables.rule.points[q]);
         square += tables.rule.weights[q] * jacobian.determinant() *
-                  (gradient.row(q).transpose() - jacobian.inverse().transpose() * reference.col(q)).squaredNorm();
+                  (gradient.row(q).transpose() - jacobian.inverse().transpose() * reference.col(q))
+                      .squaredNorm();
       }
       return properties.material.stiffness() * square;
     }));
@@ -98,8 +101,9 @@ protected:
 };
 INSTANTIATE_TEST_SUITE_P(Parallel, Flux, testing::ValuesIn(all_variants()), variant_name);
 
-// (σ, ∇v) + (r, v) vanishes for every smooth v that is zero on the Dirichlet boundary only if σ·n is
-// continuous, is zero on the Neumann boundary, and div σ = r. These v are far from the discrete space.
+// (σ, ∇v) + (r, v) vanishes for every smooth v that is zero on the Dirichlet boundary only if σ·n
+// is continuous, is zero on the Neumann boundary, and div σ = r. These v are far from the discrete
+// space.
 TEST_P(Flux, IsInHdivWithTheRightDivergence) {
   for (const unsigned int seed : {1, 2}) {
     const Setting setting(GetParam(), random_mesh(GetParam().type, 3, 0.15, seed),
@@ -109,7 +113,8 @@ TEST_P(Flux, IsInHdivWithTheRightDivergence) {
     const RaviartThomas &rt = flux.equilibrator.flux_element();
     const auto &tables = space.element().tables(12);
     const VectorTable basis = rt.values(tables.rule.points);
-    const Expression test(concat("x * (1 - x) * cos(", 3 + seed, "*x - 5*y + 4*z)"), {3, false, {}});
+    const Expression test(concat("x * (1 - x) * cos(", 3 + seed, "*x - 5*y + 4*z)"),
+                          {3, false, {}});
     const std::array slopes{test.derivative(Variable::x), test.derivative(Variable::y),
                             test.derivative(Variable::z)};
 
@@ -118,11 +123,13 @@ TEST_P(Flux, IsInHdivWithTheRightDivergence) {
       const CellResult &result = flux.cells[cell];
       Vector dofs(rt.size());
       dofs << Vector::Random(rt.n_bubbles()), result.normal_moments,
-          (rt.mode_traces().transpose() * result.normal_moments - result.load).tail(rt.n_gradients());
+          (rt.mode_traces().transpose() * result.normal_moments - result.load)
+              .tail(rt.n_gradients());
       const auto points = space.map(cell, tables.rule.points);
       Vector values(points.size());
       test.values(points.data(), points.size(), 0, values.data());
-      const double source = tables.rule.weights.dot(values.cwiseProduct(tables.modes * result.load));
+      const double source =
+          tables.rule.weights.dot(values.cwiseProduct(tables.modes * result.load));
       scale += std::abs(source);
 
       Eigen::MatrixX3d sigma = Eigen::MatrixX3d::Zero(tables.rule.size(), 3);
@@ -145,13 +152,20 @@ TEST_P(Flux, IsInHdivWithTheRightDivergence) {
 TEST_P(Flux, BoundsThePoissonErrorWithinAFactorOfOneAndAHalf) {
   const CellType &type = GetParam().type;
   const Material material{2, 3};
-  const Setting setting(GetParam(), random_mesh(type, type.dim < 3 ? 8 : GetParam().degree == 1 ? 6 : 4, 0.1),
-                        concat(material.stiffness() * type.dim, "*pi^2*", product("sin(pi*X)")), true, material);
+  const Setting setting(GetParam(),
+                        random_mesh(type,
+                                    type.dim < 3             ? 8
+                                    : GetParam().degree == 1 ? 6
+                                                             : 4,
+                                    0.1),
+                        concat(material.stiffness() * type.dim, "*pi^2*", product("sin(pi*X)")),
+                        true, material);
   const PoissonFlux flux(setting);
   const double estimate = std::sqrt(flux.sum([&](const std::size_t cell) {
-    const double poincare = setting.space.cell_class(cell).geometry.poincare_diameter() /
-                            (M_PI * std::sqrt(material.stiffness()));
-    return std::pow(flux.cells[cell].residual + poincare * std::sqrt(flux.load.on_cell(cell, {})->oscillation(0, 0)), 2);
+    const double poincare = setting.space.cell_class(cell).poincare_constant();
+    return std::pow(flux.cells[cell].residual +
+                        poincare * std::sqrt(flux.load.on_cell(cell, {})->oscillation(0, 0)),
+                    2);
   }));
   const double effectivity = estimate / flux.error({product("sin(pi*X)"), {3, false, {}}});
   EXPECT_GE(effectivity, 1);
@@ -161,10 +175,11 @@ TEST_P(Flux, BoundsThePoissonErrorWithinAFactorOfOneAndAHalf) {
 // u = x (1 − x). On distorted hexes its flux is not in the Raviart–Thomas space.
 TEST_P(Flux, ResidualVanishesOnlyIfTheSolutionIsDiscrete) {
   const CellType &type = GetParam().type;
-  const Setting setting(GetParam(), random_mesh(type, 3, type.simplex || type.dim == 1 ? 0.15 : 0), "2", false);
+  const Setting setting(GetParam(), random_mesh(type, 3, type.simplex || type.dim == 1 ? 0.15 : 0),
+                        "2", false);
   const PoissonFlux flux(setting);
-  const double residual =
-      std::sqrt(flux.sum([&](const std::size_t cell) { return std::pow(flux.cells[cell].residual, 2); }));
+  const double residual = std::sqrt(
+      flux.sum([&](const std::size_t cell) { return std::pow(flux.cells[cell].residual, 2); }));
   if (GetParam().degree >= 2)
     EXPECT_LT(residual, 1e-9);
   else

@@ -11,7 +11,8 @@ INSTANTIATE_TEST_SUITE_P(Parallel, Operators, testing::ValuesIn(all_variants()),
 
 TEST_P(Operators, KernelsAgreeWithCellMatrices) {
   for (const double distortion : {0., 0.15}) {
-    const Setting setting(GetParam(), random_mesh(GetParam().type, 3, distortion), "1", false, {2, 3});
+    const Setting setting(GetParam(), random_mesh(GetParam().type, 3, distortion), "1", false,
+                          {2, 3});
     const Space &space = setting.space;
     const Element &element = space.element();
     Vector x = setting.random_vector(1);
@@ -41,8 +42,9 @@ TEST_P(Operators, EnergyIsConservedOnceTheSourceIsOff) {
                         "if(t < 0.1, t * (0.1 - t), 0)");
   const TimeGrid grid{0.99 * critical_time_step(setting.operators), 1000};
   Load load(setting.space, setting.problem.source, grid);
-  Leapfrog scheme(setting.operators, load, grid.time_step, 1e-13, Leapfrog::State::rest(setting.space, 0));
-  while (grid.time(scheme.state().step) < 0.1)
+  Leapfrog scheme(setting.operators, load, grid.time_step, 1e-13,
+                  Leapfrog::State::rest(setting.space, 0));
+  while (grid.time(scheme.state().step - 1) < 0.1)
     scheme.advance();
   const double energy = scheme.energy();
   ASSERT_GT(energy, 0);
@@ -70,7 +72,8 @@ TEST(ParallelStability, BlowUpIsReportedJustAboveTheLimit) {
   const Setting setting({type, 2}, random_mesh(type, 4, 0.2), "x", true, {}, "exp(-50*t)");
   const TimeGrid grid{1.03 * critical_time_step(setting.operators), 400};
   Load load(setting.space, setting.problem.source, grid);
-  Leapfrog scheme(setting.operators, load, grid.time_step, 1e-12, Leapfrog::State::rest(setting.space, 0));
+  Leapfrog scheme(setting.operators, load, grid.time_step, 1e-12,
+                  Leapfrog::State::rest(setting.space, 0));
   const auto run = [&] {
     for (Step step = 0; step < grid.n_steps; ++step) {
       scheme.advance();
@@ -85,7 +88,8 @@ TEST(ParallelLoad, IntegratesAGaussianFarNarrowerThanACell) {
   for (const CellType type : {CellType{1, false}, {2, false}, {2, true}, {3, false}, {3, true}}) {
     const std::string squares[] = {"(x-0.31)^2", "+(y-0.27)^2", "+(z-0.62)^2"};
     const std::string radius = std::accumulate(squares, squares + type.dim, std::string());
-    const Setting setting({type, 2}, random_mesh(type, 2, 0.1), concat("exp(-(", radius, ")/", width, "^2)"));
+    const Setting setting({type, 2}, random_mesh(type, 2, 0.1),
+                          concat("exp(-(", radius, ")/", width, "^2)"));
     const Load load(setting.space, setting.problem.source, {1, 1});
     double integral = 0;
     for (std::size_t cell = 0; cell < setting.space.n_owned_cells(); ++cell)
@@ -94,8 +98,10 @@ TEST(ParallelLoad, IntegratesAGaussianFarNarrowerThanACell) {
     integral = setting.space.communicator().sum(integral);
 
     EXPECT_FALSE(load.unresolved_point()) << type.plural_name();
-    EXPECT_NEAR(integral / std::pow(std::sqrt(M_PI) * width, type.dim), 1, 1e-4) << type.plural_name();
-    EXPECT_NEAR(load.shape_products()(0, 0) / std::pow(std::sqrt(M_PI / 2) * width, type.dim), 1, 1e-4);
+    EXPECT_NEAR(integral / std::pow(std::sqrt(M_PI) * width, type.dim), 1, 1e-4)
+        << type.plural_name();
+    EXPECT_NEAR(load.shape_products()(0, 0) / std::pow(std::sqrt(M_PI / 2) * width, type.dim), 1,
+                1e-4);
   }
 }
 

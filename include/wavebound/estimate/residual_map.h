@@ -1,0 +1,37 @@
+#pragma once
+
+#include <wavebound/flux/equilibrator.h>
+#include <wavebound/solver/poisson_solver.h>
+
+namespace wavebound {
+
+/// The map from a load r to the residual q of its Galerkin solution.
+///
+/// A vector holds, for each owned cell, the coefficients of r in a basis that is orthonormal for
+/// ‖r det J‖²_reference / (μ max det J).
+class ResidualMap {
+public:
+  ResidualMap(const WaveOperators &operators, Equilibrator &flux, double tolerance);
+
+  [[nodiscard]] VectorLayout layout() const;
+
+  /// Applies the map and then its transpose to each column, in place.
+  void apply_normal(Matrix &loads);
+
+private:
+  /// A row for each mode of each cell, or for each node, and a column for each load.
+  using Table = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+
+  /// Replaces functionals that are summed over cells by their Galerkin solutions.
+  void solve(Table &at_nodes);
+
+  /// From the moments and the solution to q, and back by the transpose, in place.
+  void equilibrate_and_return(Table &moments, Table &at_nodes);
+
+  const Space &space;
+  Equilibrator &equilibrator;
+  PoissonSolver poisson;
+  Vector scales;
+};
+
+} // namespace wavebound

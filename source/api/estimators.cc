@@ -1,0 +1,201 @@
+#include <wavebound/api/estimators.h>
+#include <wavebound/base/errors.h>
+#include <wavebound/estimate/estimator.h>
+#include <wavebound/mesh/describe_cells.h>
+
+namespace wavebound::api {
+namespace {
+
+constexpr int block_columns = 64;
+constexpr double matrix_budget = 3e8;
+
+void require(const bool condition, const char *message) {
+  if (!condition)
+    throw InputError(message);
+}
+
+/// The place of an id among those listed, from 1; 0 for any other.
+template <typename Map>
+int place_of(const Map &listed, const typename Map::key_type id) {
+  const auto entry = listed.find(id);
+  return entry == listed.end() ? 0 : 1 + static_cast<int>(std::distance(listed.begin(), entry));
+}
+
+Problem make_problem(const Medium &medium) {
+  Problem problem{{{}}, {BoundaryCondition::dirichlet}, {}};
+  for (const auto &[id, material] : medium.materials) {
+    require(material.density > 0 && material.wave_speed > 0,
+            "Densities and speeds must be positive.");
+    problem.materials.push_back({material.density, material.wave_speed});
+  }
+  for (const auto &[id, boundary] : medium.boundaries)
+    problem.conditions.push_back(boundary == Boundary::dirichlet ? BoundaryCondition::dirichlet
+                                 : boundary == Boundary::neumann ? BoundaryCondition::neumann
+                                                                 : BoundaryCondition::absorbing);
+  return problem;
+}
+
+template <int dim>
+Space make_space(const dealii::DoFHandler<dim> &dof_handler, const Medium &medium,
+                 const bool lumped) {
+  const auto &fe = dof_handler.get_fe();
+  const Element element({dim, !fe.reference_cell().is_hyper_cube()}, static_cast<int>(fe.degree));
+  const Communicator comm(dof_handler.get_communicator());
+  const auto cells = describe_owned_cells(
+      dof_handler.get_triangulation(),
+      [&](const auto &cell) { return place_of(medium.materials, cell->material_id()); },
+      [&](const auto &cell, const int face) {
+        return place_of(medium.boundaries, cell->face(face)->boundary_id());
+      });
+  CellRecords records = describe_dofs(comm, dof_handler, cells, element);
+  require(!lumped ||
+              !comm.any(!records.constraints.empty() || (element.type().simplex && fe.degree > 1)),
+          "The mass can be lumped on hexes without hanging nodes, and on simplices of degree 1.");
+  return {comm, std::move(records), make_problem(medium), element, lumped};
+}
+
+Source make_source(const std::vector<LeapfrogRun::Term> &terms, const int dim) {
+  require(!terms.empty(), "The source needs a term.");
+  Source source;
+  for (const auto &[wavelet, shape] : terms)
+    source.terms.push_back({{wavelet, {0, true, {}}}, {shape, {dim, false, {}}}});
+  return source;
+}
+
+Vector read_unknowns(const Space &space, const Values &values) {
+  Vector vector = space.layout().zero();
+  std::transform(space.dofs().global_numbers().begin(), space.dofs().global_numbers().end(),
+                 vector.begin(), values);
+  return vector;
+}
+
+CellFlux describe_flux(const Space &space, const std::size_t cell, const wavebound::CellFlux &flux,
+                       const CellSource &source) {
+  const int n_per_face = space.element().face().size();
+  CellFlux result{std::vector<double>(space.cell_type().n_faces())};
+  result.imbalance = flux.data.moments[0][0] / space.element().constant_mode();
+  for (int i = 0; i < space.cell_type().n_faces() * n_per_face; ++i) {
+    result.outflows[i / n_per_face] += flux.normal_moments[i][0];
+    result.imbalance -= flux.normal_moments[i][0];
+  }
+  for (int i = 0; i < flux.n_coordinates; ++i)
+    result.residual = std::hypot(result.residual, flux.residual[i][0]);
+  if (!source.vanishes())
+    result.oscillation =
+        space.cell_class(cell).poincare_constant() * std::sqrt(source.oscillation(0, 0));
+  return result;
+}
+
+} // namespace
+
+template <int dim>
+std::vector<CellFlux> equilibrate(const dealii::DoFHandler<dim> &dof_handler, const Medium &medium,
+                                  const std::string &source, const Values &solution) {
+  for (const auto &[id, boundary] : medium.boundaries)
+    require(boundary != Boundary::absorbing, "Poisson's equation has no absorbing boundary.");
+  const Space space = make_space(dof_handler, medium, false);
+  const Load load(space, make_source({{"1", source}}, dim), {1, 1});
+  require(!load.unresolved_point() && load.shape_uncertainties().isZero(0),
+          "The source jumps, is singular or oscillates too fast inside a cell.");
+  Vector values = read_unknowns(space, solution);
+  space.dofs().expand_with_halo({values.data(), 1, 1});
+
+  const auto &tria = dof_handler.get_triangulation();
+  std::map<CellKey, unsigned int> active_indices;
+  for (const auto &cell : tria.active_cell_iterators())
+    if (cell->is_locally_owned())
+      active_indices[key_of<dim>(cell)] = cell->active_cell_index();
+
+  std::vector<CellFlux> fluxes(tria.n_active_cells());
+  Equilibrator(space, 0).equilibrate(
+      1,
+      [&](const std::size_t cell, const CellFields &fields) {
+        const auto integrals = load.on_cell(cell, {});
+        for (int i = 0; i < space.element().size(); ++i) {
+          store_pack(fields.moments[i], Pack{integrals->vanishes() ? 0 : integrals->moments(i, 0)});
+          store_pack(fields.values[i], Pack{values[space.dofs().of_cell(cell)[i]]});
+        }
+      },
+      [&](const std::size_t cell, const wavebound::CellFlux &flux) {
+        fluxes[active_indices[space.cell(cell).key]] =
+            describe_flux(space, cell, flux, *load.on_cell(cell, {}));
+      });
+  return fluxes;
+}
+
+class LeapfrogEstimator::Implementation {
+public:
+  Implementation(Space finite_element_space, const LeapfrogRun &run)
+      : space(std::move(finite_element_space)), grid{run.time_step, static_cast<Step>(run.n_steps)},
+        load(space, make_source(run.source, space.cell_type().dim), grid),
+        estimator(space, load, {run.dampings, true, block_columns, matrix_budget}),
+        block(space, grid.time_step, block_columns, false), last(space.layout().zero()) {
+    block.start(StepBlock::next_range(IntervalRange::first_of_run, grid, block_columns));
+    for (next_step = block.intervals().first_step(); next_step < 2;)
+      add(space.layout().zero());
+  }
+
+  void add(Vector displacement) {
+    require(!is_complete(), "The estimator already has all the steps that it needs.");
+    block.append(displacement, (displacement - last) / grid.time_step);
+    last = std::move(displacement);
+    if (next_step++ < StepBlock::last_step(block.intervals()))
+      return;
+    estimator.add(block);
+    if (!is_complete())
+      block.start(StepBlock::next_range(block.intervals().end, grid, block_columns));
+  }
+
+  [[nodiscard]] bool is_complete() const { return next_step > grid.n_steps + Stencil::reach; }
+
+  Space space;
+  TimeGrid grid;
+  Load load;
+  Estimator estimator;
+  StepBlock block;
+  Vector last;
+  Step next_step = 0;
+};
+
+template <int dim>
+LeapfrogEstimator::LeapfrogEstimator(const dealii::DoFHandler<dim> &dof_handler,
+                                     const LeapfrogRun &run) {
+  require(run.time_step > 0 && run.n_steps > 0 && !run.dampings.empty() &&
+              *std::min_element(run.dampings.begin(), run.dampings.end()) > 0,
+          "The time step, the number of steps and the dampings must be given, and positive.");
+  implementation =
+      std::make_unique<Implementation>(make_space(dof_handler, run.medium, run.lumped_mass), run);
+}
+
+LeapfrogEstimator::~LeapfrogEstimator() = default;
+
+void LeapfrogEstimator::add_step(const Values &displacement) {
+  implementation->add(read_unknowns(implementation->space, displacement));
+}
+
+bool LeapfrogEstimator::is_complete() const {
+  return implementation->is_complete();
+}
+
+std::vector<Result> LeapfrogEstimator::results() const {
+  require(is_complete(), "The estimator needs the steps up to N + 2.");
+  std::vector<Result> list;
+  for (int d = 0; d < implementation->estimator.state().integrals.cols(); ++d) {
+    const Estimate result = implementation->estimator.result(d);
+    list.push_back({result.R, result.M, result.eta_f, result.estimate, result.solution_norm,
+                    result.bounds ? std::optional(result.bounds->direct) : std::nullopt});
+  }
+  return list;
+}
+
+template LeapfrogEstimator::LeapfrogEstimator(const dealii::DoFHandler<1> &, const LeapfrogRun &);
+template LeapfrogEstimator::LeapfrogEstimator(const dealii::DoFHandler<2> &, const LeapfrogRun &);
+template LeapfrogEstimator::LeapfrogEstimator(const dealii::DoFHandler<3> &, const LeapfrogRun &);
+template std::vector<CellFlux> equilibrate(const dealii::DoFHandler<1> &, const Medium &,
+                                           const std::string &, const Values &);
+template std::vector<CellFlux> equilibrate(const dealii::DoFHandler<2> &, const Medium &,
+                                           const std::string &, const Values &);
+template std::vector<CellFlux> equilibrate(const dealii::DoFHandler<3> &, const Medium &,
+                                           const std::string &, const Values &);
+
+} // namespace wavebound::api

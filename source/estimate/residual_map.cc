@@ -1,0 +1,114 @@
+#include <wavebound/estimate/residual_map.h>
+
+namespace wavebound {
+namespace {
+
+template <typename Table>
+Rows rows_of(Table &table) {
+  return {table.data(), static_cast<std::size_t>(table.cols()), static_cast<int>(table.cols())};
+}
+
+} // namespace
+
+ResidualMap::ResidualMap(const WaveOperators &operators, Equilibrator &flux, const double tolerance)
+    : space(operators.space()), equilibrator(flux), poisson(operators, tolerance),
+      scales(space.n_owned_cells() * space.element().size()) {
+  for (Eigen::Index i = 0; i < scales.size(); ++i) {
+    const CellClass &properties = space.cell_class(i / space.element().size());
+    scales[i] = std::sqrt(properties.material.density * properties.geometry.max_determinant());
+  }
+}
+
+VectorLayout ResidualMap::layout() const {
+  return {space.communicator(), scales.size(), scales.size()};
+}
+
+void ResidualMap::solve(Table &at_nodes) {
+  space.dofs().condense_with_halo(rows_of(at_nodes));
+  for (Eigen::Index j = 0; j < at_nodes.cols(); ++j)
+    at_nodes.col(j) = poisson.solve(at_nodes.col(j));
+  space.dofs().expand_with_halo(rows_of(at_nodes));
+}
+
+void ResidualMap::equilibrate_and_return(Table &moments, Table &at_nodes) {
+  const std::size_t n = space.element().size();
+  const std::size_t n_coordinates = equilibrator.max_coordinates();
+  const auto width = static_cast<int>(moments.cols());
+  const Rows of_modes = rows_of(moments);
+  const Rows of_nodes = rows_of(at_nodes);
+  const auto copy = [&](const double *from, double *to) {
+    for (int j = 0; j < width; ++j)
+      to[j] = from[j];
+  };
+  const auto fill = [&](const double *from, double *to) {
+    std::fill_n(to, padded(width), 0.);
+    copy(from, to);
+  };
+
+  Table residuals =
+      Table::Zero(static_cast<Eigen::Index>(n_coordinates * space.n_owned_cells()), width);
+  const Rows of_residuals = rows_of(residuals);
+  equilibrator.equilibrate(
+      width,
+      [&](const std::size_t cell, const CellFields &fields) {
+        for (std::size_t i = 0; i < n; ++i) {
+          fill(of_modes[cell * n + i], fields.moments[i]);
+          fill(of_nodes[space.dofs().of_cell(cell)[i]], fields.values[i]);
+        }
+      },
+      [&](const std::size_t cell, const CellFlux &flux) {
+        for (int i = 0; i < flux.n_coordinates; ++i)
+          copy(flux.residual[i], of_residuals[cell * n_coordinates + i]);
+      });
+
+  at_nodes.setZero();
+  equilibrator.equilibrate_transposed(
+      width,
+      [&](const std::size_t cell, const Rows coordinates) {
+        for (std::size_t i = 0; i < n_coordinates; ++i)
+          fill(of_residuals[cell * n_coordinates + i], coordinates[i]);
+      },
+      [&](const std::size_t cell, const CellFields &fields) {
+        for (std::size_t i = 0; i < n; ++i) {
+          copy(fields.moments[i], of_modes[cell * n + i]);
+          for (int j = 0; j < width; ++j)
+            of_nodes[space.dofs().of_cell(cell)[i]][j] += fields.values[i][j];
+        }
+      });
+}
+
+void ResidualMap::apply_normal(Matrix &loads) {
+  const Eigen::Index n = space.element().size();
+  const Eigen::Index width = loads.cols();
+  const auto n_owned = static_cast<Eigen::Index>(space.n_owned_cells());
+  const Matrix &to_modes = space.element().to_modes();
+  Matrix on_cells(n, n_owned);
+
+  Table moments(static_cast<Eigen::Index>(space.n_cells()) * n, width);
+  Table at_nodes = Table::Zero(space.layout().size, width);
+  loads = scales.asDiagonal() * loads;
+  moments.topRows(loads.rows()) = loads;
+  space.cell_exchange().update(moments.data(), n * width, n * width);
+  for (Eigen::Index j = 0; j < width; ++j) {
+    on_cells.noalias() = to_modes.transpose() * Matrix::Map(loads.col(j).data(), n, n_owned);
+    for (Eigen::Index cell = 0; cell < n_owned; ++cell)
+      for (Eigen::Index node = 0; node < n; ++node)
+        at_nodes(space.dofs().of_cell(cell)[node], j) += on_cells(node, cell);
+  }
+
+  solve(at_nodes);
+  equilibrate_and_return(moments, at_nodes);
+  solve(at_nodes);
+
+  space.cell_exchange().accumulate(moments.data(), n * width, n * width);
+  loads = moments.topRows(loads.rows());
+  for (Eigen::Index j = 0; j < width; ++j) {
+    for (Eigen::Index cell = 0; cell < n_owned; ++cell)
+      for (Eigen::Index node = 0; node < n; ++node)
+        on_cells(node, cell) = at_nodes(space.dofs().of_cell(cell)[node], j);
+    Matrix::Map(loads.col(j).data(), n, n_owned).noalias() += to_modes * on_cells;
+  }
+  loads = scales.asDiagonal() * loads;
+}
+
+} // namespace wavebound
