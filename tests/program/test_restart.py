@@ -1,0 +1,168 @@
+"""A resumed run gives the results of an uninterrupted one; a wrong checkpoint is refused."""
+import os
+import shutil
+import signal
+
+import numpy as np
+import pytest
+
+from harness import (BAD_INPUT, REPOSITORY, STOPPED_EARLY, assert_same_results, assert_same_table,
+                     files_in, overrides, wait_for)
+from meshes import box, l_shape
+from solutions import FORCING, SMALL_CASE, standing_benchmark
+from vtk_files import Fields
+
+FORMAT_1 = REPOSITORY / "tests" / "data" / "checkpoint_v1"
+# Each run under this limit stops after one block of steps.
+AT_ONCE = overrides({"Output/Wall time limit": 1e-9})
+FIXED_STEP = SMALL_CASE | {"Discretization/Time step": 0.025, "Estimator/Damping": [0.01, 1],
+                           "Output/Receivers": "0.2, 0.7; 0.9, 0.5", "Problem/Final time": 10}
+SNAPSHOT_SPACING = 10
+
+
+def until(final_time):
+    return FIXED_STEP | {"Problem/Final time": final_time,
+                         "Output/Snapshots": final_time // SNAPSHOT_SPACING}
+
+
+ENDLESS = until(1_000_000)
+
+
+def assert_same_output(resumed, whole, tables=("history", "receivers")):
+    assert "Resuming at step" in resumed.text and resumed.summary["complete"]
+    assert_same_results(resumed, whole)
+    for name in tables:
+        assert_same_table(resumed, whole, name)
+    assert len(list(resumed.directory.glob("solution/*.pvtu"))) == len(whole.snapshots())
+    for (when, path), (expected, other) in zip(resumed.snapshots(), whole.snapshots(), strict=True):
+        assert when == pytest.approx(expected)
+        peaks = [np.abs(Fields(file).point_data["u"]).max() for file in (path, other)]
+        assert peaks[0] == pytest.approx(peaks[1])
+
+
+def assert_endless_run_resumes(wavebound):
+    """Ends it a little after the last snapshot that it has begun."""
+    n_snapshots = len(list(wavebound.directory.glob("out/solution/*.pvtu")))
+    case = until((n_snapshots + 2) * SNAPSHOT_SPACING)
+    assert_same_output(wavebound(case, "--resume"), wavebound(case, output="whole"), ["receivers"])
+
+
+@pytest.mark.parametrize("case, ranks", [
+    (box("line", 7) | FORCING | {"Problem/Final time": 20, "Problem/Absorbing boundaries": "xmax",
+                                 "Discretization/Mass matrix": "lumped", "Output/Receivers": 0.3},
+     (2, 1, 1)),
+    (box("triangle", 4, 0, 5) | standing_benchmark(2, 30) | {"Output/Receivers": "1, 2"},
+     (1, 3, 2)),
+    (box("hexahedron", 2) | FORCING | {"Mesh/Refine where": "x + y + z < 1",
+                                       "Problem/Final time": 6, "Output/Receivers": ".2, .3, .4"},
+     (3, 1, 2))], ids=["line", "triangle", "hexahedron"])
+def test_wall_time_limit_and_other_numbers_of_ranks(wavebound, case, ranks):
+    case = case | {"Output/Snapshots": 7}
+    stopped = wavebound(case, *AT_ONCE, ranks=ranks[0], status=STOPPED_EARLY)
+    assert "--resume" in stopped.text and not stopped.summary["complete"]
+    wavebound(case, "--resume", *AT_ONCE, ranks=ranks[1], status=STOPPED_EARLY)
+    assert_same_output(wavebound(case, "--resume", ranks=ranks[2]), wavebound(case, output="whole"))
+
+
+def test_output_written_after_the_checkpoint_is_not_repeated(wavebound):
+    case = FIXED_STEP | {"Output/Snapshots": 9}
+    checkpoint = wavebound(case, *AT_ONCE, status=STOPPED_EARLY).directory / "checkpoint.bin"
+    early = checkpoint.read_bytes()
+    wavebound(case, "--resume")
+    checkpoint.write_bytes(early)
+    assert_same_output(wavebound(case, "--resume"), wavebound(case, output="whole"))
+
+
+@pytest.mark.parametrize("name, ranks", [("SIGUSR1", 1), ("SIGTERM", 1), ("SIGTERM", 2)])
+def test_a_signal_to_one_rank_stops_the_run(wavebound, name, ranks):
+    with wavebound.start(ENDLESS, ranks=ranks, prelude="echo $$ >> pids") as process:
+        wait_for(process, (wavebound.directory / "out" / "solution.pvd").exists)
+        os.kill(int((wavebound.directory / "pids").read_text().split()[-1]), signal.Signals[name])
+        assert f"Stopped by {name}" in wavebound.finish(process, STOPPED_EARLY).text
+    assert_endless_run_resumes(wavebound)
+
+
+def test_a_kill_in_the_middle_of_a_checkpoint_leaves_the_last_one_whole(wavebound):
+    out = wavebound.directory / "out"
+    unfinished = out / "checkpoint.bin.part"
+
+    def is_frozen_in_a_checkpoint():
+        if not unfinished.exists():
+            return False
+        process.send_signal(signal.SIGSTOP)
+        os.waitpid(process.pid, os.WUNTRACED)
+        if unfinished.exists():
+            return True
+        process.send_signal(signal.SIGCONT)
+        return False
+
+    with wavebound.start(ENDLESS | {"Output/Checkpoint interval": 0}) as process:
+        wait_for(process, (out / "solution.pvd").exists)
+        wait_for(process, is_frozen_in_a_checkpoint)
+        process.kill()
+        wavebound.finish(process, -signal.SIGKILL)
+    assert unfinished.exists()
+    assert_endless_run_resumes(wavebound)
+    assert not unfinished.exists()
+
+
+def test_a_later_final_time_keeps_the_step_the_damping_and_the_snapshot_spacing(wavebound):
+    case = SMALL_CASE | {"Output/Snapshots": 2, "Output/Receivers": "0.2, 0.7"}
+    step = wavebound(case).summary["time_step"]
+    later = case | {"Problem/Final time": 4}
+    whole = wavebound(later | {"Discretization/Time step": step, "Estimator/Damping": 1 / 2,
+                               "Output/Snapshots": 4}, output="whole")
+    assert_same_output(wavebound(later, "--resume", ranks=2), whole)
+
+
+def test_a_damaged_checkpoint_is_refused(wavebound):
+    checkpoint = wavebound(FIXED_STEP, *AT_ONCE, status=STOPPED_EARLY).directory / "checkpoint.bin"
+    whole = checkpoint.read_bytes()
+
+    def flipped(position):
+        return whole[:position] + bytes([whole[position] ^ 2]) + whole[position + 1:]
+
+    for content, reason, ranks in [
+            (b"", "damaged", 1), (whole[:-1], "truncated", 1), (flipped(16), "format version", 1),
+            (flipped(100), "checksum", 1), (flipped(len(whole) - 20), "checksum", 3)]:
+        checkpoint.write_bytes(content)
+        assert reason in wavebound(FIXED_STEP, "--resume", ranks=ranks, status=BAD_INPUT).message
+    checkpoint.unlink()
+    assert "no such checkpoint" in wavebound(FIXED_STEP, "--resume", status=BAD_INPUT).message
+
+
+def test_a_checkpoint_of_another_case_is_refused_and_kept(wavebound):
+    out = wavebound(FIXED_STEP, *AT_ONCE, status=STOPPED_EARLY).directory
+    before = files_in(out)
+    for name, value, reason in [
+            ("Mesh/Upper corner", 1.01, "mesh"), ("Problem/Density", 2, "material"),
+            ("Problem/Neumann boundaries", "xmin", "boundary"), ("Source/Shape", 1, "source"),
+            ("Discretization/Degree", 1, "degree"), ("Discretization/Time step", 0.02, "time step"),
+            ("Estimator/Damping", 1, "dampings"), ("Problem/Final time", 0.1, "later final time")]:
+        run = wavebound(FIXED_STEP | {name: value}, "--resume", status=BAD_INPUT)
+        assert reason in run.message.split("checkpoint.bin")[1]
+    assert files_in(out) == before
+
+
+@pytest.mark.parametrize("cell_type, loop", [
+    ("quadrilateral", {"Study/Levels": 3, "Study/Time step scaling": "h^1.5"}),
+    ("quadrilateral", {"Refinement/Tolerance": 0.1}), ("triangle", {"Refinement/Tolerance": 0.1})],
+    ids=["study", "tolerance on quadrilaterals", "tolerance on triangles"])
+def test_a_series_of_runs_resumes(wavebound, cell_type, loop):
+    case = l_shape(cell_type).write(wavebound.directory) | FORCING | loop | {
+        "Source/Wavelet": "sin(t)^4", "Problem/Final time": 3, "Estimator/Damping": 1,
+        "Output/Snapshots": 2}
+    whole = wavebound(case, output="whole")
+    stopped = wavebound(case, *AT_ONCE, status=STOPPED_EARLY)
+    assert 0 < len(stopped.table("convergence")) < len(whole.table("convergence"))
+    assert_same_output(wavebound(case, "--resume", ranks=2), whole, ["history", "convergence"])
+
+
+def test_a_checkpoint_of_format_1_stays_readable(wavebound):
+    shutil.copytree(FORMAT_1, wavebound.directory / "out")
+    resumed = wavebound(FORMAT_1 / "case.prm", "--resume")
+    whole = wavebound(FORMAT_1 / "case.prm", output="whole")
+    assert "Resuming at step 59" in resumed.text
+    assert_same_results(resumed, whole)
+    for name in ("history", "receivers"):
+        assert_same_table(resumed, whole, name)
