@@ -50,3 +50,8 @@ foreach(file ${program_tests})
   string(REPLACE test_ "" name ${name})
   add_wavebound_test(${name} ${PYTHON} -m pytest -q -p no:cacheprovider ${file})
 endforeach()
+
+# Not a test: tools/benchmark runs it.
+add_executable(kernel_benchmark EXCLUDE_FROM_ALL benchmark/kernels.cc)
+target_link_libraries(kernel_benchmark wavebound_library)
+wavebound_setup_target(kernel_benchmark ${flavour})

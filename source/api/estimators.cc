@@ -95,7 +95,8 @@ std::vector<CellFlux> equilibrate(const dealii::DoFHandler<dim> &dof_handler, co
     require(boundary != Boundary::absorbing, "Poisson's equation has no absorbing boundary.");
   const Space space = make_space(dof_handler, medium, false);
   const Load load(space, make_source({{"1", source}}, dim), {1, 1});
-  require(!load.unresolved_point() && load.shape_uncertainties().isZero(0),
+  require(!load.unresolved_point() &&
+              load.uncertainties()[0] <= 1e-6 * std::sqrt(load.shape_products()(0, 0)),
           "The source jumps, is singular or oscillates too fast inside a cell.");
   Vector values = read_unknowns(space, solution);
   space.dofs().expand_with_halo({values.data(), 1, 1});

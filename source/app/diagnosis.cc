@@ -79,6 +79,8 @@ std::optional<std::string> obstacle_to_duality(const Case &given) {
     return "there is no Dirichlet boundary";
   if (!every_part_is_fixed(given))
     return "a separate part of the mesh has no Dirichlet boundary";
+  if (given.discretization.solver_tolerance > 1e-8)
+    return "the other needs a Discretization/Solver tolerance of at most 1e-8";
   return std::nullopt;
 }
 
@@ -110,9 +112,10 @@ std::vector<std::string> find_warnings(const Case &given, const Resolution &reso
   const Summary::Result &first = summary.results.front();
   if (!first.estimate)
     return warnings;
-  if (first.estimate->solution_norm == 0)
-    warn("The solution is zero, as far as the damping lets it count. Check that the source acts "
-         "inside the mesh and before the final time.");
+  if (first.estimate->solution_norm < 1e-120)
+    warn("The solution is zero, or too small to measure. Check that the source acts inside the "
+         "mesh, "
+         "before the final time and before the damping has taken effect.");
   for (const Summary::Result &result : summary.results)
     if (!is_coarse && !has_condition(given, BoundaryCondition::absorbing) &&
         dispersion(resolution, result) > 2 * result.estimate->estimate) {

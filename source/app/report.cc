@@ -30,7 +30,7 @@ void print_timers(Log &log, const Summary::Seconds &seconds) {
              100 * time / seconds.total(), " %");
 }
 
-void print_guarantee(Log &log, const Summary::Result &result, const double final_time) {
+void print_guarantee(Log &log, const Summary::Result &result) {
   const Estimate &estimate = *result.estimate;
   const double bound = estimate.bounds->best();
   log.paragraph(
@@ -38,21 +38,21 @@ void print_guarantee(Log &log, const Summary::Result &result, const double final
              estimate.solution_norm > 0
                  ? "relative error is at most " + percent_rounded_up(bound / estimate.solution_norm)
                  : concat("error is at most ", round_up(bound)),
-             " in the damped energy norm (damping ", std::setprecision(4), result.damping,
-             ", up to t = ", final_time, ")."));
+             " in the damped energy norm."));
 }
 
-void print_values(Log &log, const Summary::Result &result) {
+void print_values(Log &log, const Summary::Result &result, const double final_time) {
   const double norm = result.estimate ? result.estimate->solution_norm : 0;
   const auto row = [&](const std::string &name, const double value, const bool is_bound = false) {
     const double shown = is_bound ? round_up(value) : value;
-    log.line("  ", std::left, std::setw(30), name, std::right, std::scientific,
+    log.line("  ", std::left, std::setw(32), name, std::right, std::scientific,
              std::setprecision(2), std::setw(10), shown, std::setw(12),
              norm <= 0  ? ""
              : is_bound ? percent_rounded_up(value / norm)
                         : percent(value / norm));
   };
-  log.line(std::left, std::setw(32), concat("Damping ", std::setprecision(4), result.damping),
+  log.line(std::left, std::setw(34),
+           concat("Damping ", std::setprecision(4), result.damping, ", to t = ", final_time),
            std::right, std::setw(10), "absolute", std::setw(12), norm > 0 ? "relative" : "");
   if (const auto &estimate = result.estimate) {
     if (const auto &bounds = estimate->bounds)
@@ -131,12 +131,12 @@ void print_report(Log &log, const Case &given, const Summary &summary) {
   const Summary::Result &first = summary.results.front();
   const bool has_bound = first.estimate && first.estimate->bounds;
   if (has_bound)
-    print_guarantee(log, first, summary.grid.final_time());
+    print_guarantee(log, first);
   else if (given.compute == Compute::bound)
-    log.line("No guarantee: the source could not be integrated accurately.");
+    log.line("No guarantee: the warning below says why.");
   for (const Summary::Result &result : summary.results)
     if (result.estimate || result.error)
-      print_values(log, result);
+      print_values(log, result, summary.grid.final_time());
   if (has_bound) {
     print_advice(log, *first.estimate->bounds);
     if (const auto obstacle = obstacle_to_duality(given))

@@ -18,7 +18,7 @@ int ranks_on_this_machine(const Communicator &comm) {
 
 } // namespace
 
-// The sizes are fitted to measured runs; see doc/performance.md.
+// The sizes are fitted to measured runs, and are good to a factor of about 1.5.
 MemoryPlan::MemoryPlan(const Case &given, const int n_ranks) {
   const CellType &type = given.mesh.type;
   const int degree = given.discretization.degree;
@@ -39,22 +39,31 @@ MemoryPlan::MemoryPlan(const Case &given, const int n_ranks) {
   const bool measures = given.benchmark != Benchmark::none || given.exact_solution;
   keeps_steps =
       estimates || measures || given.output.snapshots > 0 || !given.output.receivers.empty();
+  may_compress = given.compute == Compute::estimate && n_dofs >= 5e4 && nodes_per_cell >= 10 &&
+                 !given.problem.source.function;
   // Longer blocks spread the cost of building unshared matrices, and the overhead on small meshes.
-  const bool long_blocks =
-      (type.dim == 1 || (type.simplex && type.dim == 3)) && !given.problem.source.function;
-  n_columns = !estimates && !measures ? 32 : long_blocks ? 128 : 64;
-  may_compress = n_dofs >= 5e4 && nodes_per_cell >= 10;
+  const bool is_tetrahedral = type.simplex && type.dim == 3;
+  const bool long_blocks = (type.dim == 1 || is_tetrahedral) && !given.problem.source.function;
+  n_columns = !estimates && !measures          ? 32
+              : may_compress && is_tetrahedral ? 192
+              : long_blocks                    ? 128
+                                               : 64;
   matrix_budget = estimates ? std::max(3e8 / n_ranks, 2500 * dofs) : 0;
 
   const double vectors =
       (given.discretization.lumped ? 12 : 28) + (keeps_steps ? n_columns + 16 : 0);
-  const double unshared = std::min(matrix_budget, n_coarse * 400 * nodes_per_cell * nodes_per_cell);
+  const auto &regions = given.mesh.regions.groups;
+  const bool is_box = regions.size() == 1 && regions.front().name == "box";
+  const double n_shapes = is_box ? 0 : n_coarse / n_ranks;
+  const double unshared = std::min(matrix_budget, n_shapes * 400 * nodes_per_cell * nodes_per_cell);
+  const double front =
+      estimates ? 100 * std::pow(cells, 1 - 1. / type.dim) * nodes_per_cell * n_columns : 0;
   const double multigrid =
       given.compute == Compute::bound ? 20 * nodes_per_cell * nodes_per_cell : 0;
   constexpr double libraries = 2e8;
   bytes = libraries + 400 * type.dim * n_coarse * (type.simplex ? 0.1 : 1) +
-          cells * (800 * type.dim + 30 * nodes_per_cell + multigrid) +
-          dofs * vectors * sizeof(double) + unshared;
+          cells * (400 * type.dim + 30 * nodes_per_cell + multigrid) +
+          dofs * vectors * sizeof(double) + unshared + front;
 }
 
 void MemoryPlan::check(const Communicator &comm) const {

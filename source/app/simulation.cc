@@ -103,9 +103,10 @@ void Simulation::start_run() {
   // The bound differentiates the solver's noise twice in time, so a short step needs less of it.
   const double shortness = grid.time_step / state.schedule.critical_time_step;
   const double tolerance = input.discretization.solver_tolerance;
-  solver.emplace(*operators, *load, grid.time_step,
-                 std::max(tolerance * shortness * shortness, std::min(tolerance, 1e-14)),
-                 state.solver);
+  solver.emplace(
+      *operators, *load, grid.time_step,
+      std::max(tolerance * std::min(4 * shortness * shortness, 1.), std::min(tolerance, 1e-14)),
+      state.solver);
   next_step = state.solver.step;
   if (memory.keeps_steps)
     block.emplace(*space, grid.time_step, memory.n_columns, estimator && shortness < 0.2);

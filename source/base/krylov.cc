@@ -53,9 +53,16 @@ int ConjugateGradient::solve(const Vector &right_hand_side, Vector &x, const dou
 
     apply(direction, image);
     const double length = current / layout.dot(direction, image);
-    x.head(n) += length * direction.head(n);
-    residual.head(n) -= length * image.head(n);
-    residual_norm = layout.comm.sum(local_norm(residual));
+    double square = 0;
+    // In pieces that stay in the first-level cache.
+    for (Eigen::Index first = 0, size = 0; first < n; first += size) {
+      size = std::min<Eigen::Index>(n - first, 512);
+      x.segment(first, size) += length * direction.segment(first, size);
+      residual.segment(first, size) -= length * image.segment(first, size);
+      square +=
+          residual.segment(first, size).cwiseProduct(weights.segment(first, size)).squaredNorm();
+    }
+    residual_norm = layout.comm.sum(square);
   }
   throw RunError(concat("The ", name, " did not converge in ", max_iterations,
                         " iterations. Look for nearly flat cells in the mesh, or raise "

@@ -1,3 +1,4 @@
+#include <wavebound/base/errors.h>
 #include <wavebound/estimate/absorbing_faces.h>
 #include <wavebound/estimate/estimator.h>
 
@@ -170,6 +171,10 @@ std::vector<Estimator::Progress> Estimator::add(const StepBlock &block,
     results(Integrals::count, i) = on_domain.residual.lag(0)[range.column(steps[i])];
   results(Integrals::count, n_steps) = sampling.unresolved_time() ? 1 : 0;
   comm.sum(results.data(), results.size());
+  if (!results.allFinite())
+    throw RunError(
+        "The error estimate overflowed. Choose units in which the lengths, the materials "
+        "and the source are closer to 1.");
   if (results(Integrals::count, n_steps) > 0 && !current.unresolved_time)
     current.unresolved_time = comm.min(sampling.unresolved_time().value_or(HUGE_VAL));
 
@@ -192,7 +197,11 @@ Estimate Estimator::evaluate(const Vector &integrals, const int damping) const {
 }
 
 Estimate Estimator::result(const int damping) const {
-  return evaluate(current.integrals.col(damping), damping);
+  Estimate estimate = evaluate(current.integrals.col(damping), damping);
+  // Squares this small have underflowed in part.
+  if (estimate.bounds && std::max(estimate.solution_norm, estimate.bounds->best()) < 1e-120)
+    estimate.bounds.reset();
+  return estimate;
 }
 
 Vector Estimator::cell_residuals(const Step step) const {

@@ -134,29 +134,27 @@ CellIntegrals CellIntegrator::flux_moments(const TensorField &conductivity, cons
   return integrals;
 }
 
-CellIntegrals CellIntegrator::integrate(const CellClass &cell) const {
+void CellIntegrator::integrate(const CellClass &cell, CellIntegrals &integrals) const {
   const auto conductivity = [&](const Point &point) { return cell.conductivity(point); };
   const auto resistivity = [&](const Point &point) -> Eigen::Matrix3d {
     return cell.conductivity(point).inverse();
   };
   if (unit_integrals.empty()) {
     const int n_points = cell.n_gauss_points(rt.scalar().degree());
-    CellIntegrals integrals = flux_moments(conductivity, n_points, !cell.geometry.is_affine());
+    integrals = flux_moments(conductivity, n_points, !cell.geometry.is_affine());
     integrals.flux_mass = flux_mass(resistivity, n_points);
-    return integrals;
+    return;
   }
 
   const Eigen::Matrix3d forward = conductivity({});
   const Eigen::Matrix3d backward = forward.inverse();
-  CellIntegrals integrals{backward(0, 0) * unit_integrals[0].flux_mass,
-                          forward(0, 0) * unit_integrals[0].localized_flux,
-                          {}};
+  integrals.flux_mass = backward(0, 0) * unit_integrals[0].flux_mass;
+  integrals.localized_flux = forward(0, 0) * unit_integrals[0].localized_flux;
   for (int i = 1, term = 1; i < rt.scalar().type().dim; ++i)
     for (int j = 0; j <= i; ++j, ++term) {
       integrals.flux_mass += backward(i, j) * unit_integrals[term].flux_mass;
       integrals.localized_flux += forward(i, j) * unit_integrals[term].localized_flux;
     }
-  return integrals;
 }
 
 } // namespace wavebound

@@ -15,101 +15,119 @@ Matrix semidefinite_root(const Matrix &matrix) {
   return ldlt.vectorD().cwiseMax(0).cwiseSqrt().asDiagonal() * Matrix(ldlt.matrixU()) * permutation;
 }
 
-/// Σ ψ(corner) term(corner).
-template <typename Term>
-Matrix combine(const Hat &hat, const Term &term) {
-  Matrix sum;
-  for (int corner = 0; corner < 8; ++corner)
-    if (hat[corner] != 0 && sum.size() == 0)
-      sum = hat[corner] * term(corner);
-    else if (hat[corner] != 0)
-      sum += hat[corner] * term(corner);
-  return sum;
-}
-
 } // namespace
 
-std::vector<int> active_faces(const CellType &type, const Hat &hat) {
-  std::vector<int> faces;
-  for (int face = 0; face < type.n_faces(); ++face) {
-    const auto corners = type.face_corners(face);
-    if (std::any_of(corners.begin(), corners.end(), [&](const int c) { return hat[c] != 0; }))
-      faces.push_back(face);
-  }
-  return faces;
+bool is_active(const CellType &type, const Hat &hat, const int face) {
+  for (int corner = 0; corner < type.n_corners(); ++corner)
+    if (hat[corner] != 0 && type.face_has_corner(face, corner))
+      return true;
+  return false;
 }
 
-// The gradient moments of σ are m = Eᵀs − ℓ by Green's formula, with the traces E of the modes.
-CellMatrices::CellMatrices(const CellIntegrator &integrator, const CellClass &cell,
-                           const std::vector<Hat> &hats) {
-  const RaviartThomas &rt = integrator.flux_element();
+void CellCondenser::localize(const Hat &hat) {
+  const int n = flux_element().scalar().size();
+  of_load.setZero(n, n);
+  of_flux.setZero(integrals.localized_flux.rows(), n);
+  for (int corner = 0; corner < 8; ++corner)
+    if (hat[corner] != 0) {
+      of_load += hat[corner] * integrator.hat_product(corner);
+      of_flux += hat[corner] * integrals.localized_flux.middleCols(corner * n, n);
+    }
+}
+
+Matrix CellCondenser::patch_data(const Hat &hat) {
+  const RaviartThomas &rt = flux_element();
   const Element &element = rt.scalar();
   const int n = element.size();
-  const int n_b = rt.n_bubbles();
+  const int n_s = rt.n_on_faces();
+  const int n_m = rt.n_gradients();
+  localize(hat);
+
+  active.resize(n_s, n_s + n_m);
+  int n_rows = 0;
+  for (int face = 0; face < element.type().n_faces(); ++face)
+    if (is_active(element.type(), hat, face)) {
+      active.middleRows(n_rows, rt.n_per_face()) =
+          coupling.middleRows(face * rt.n_per_face(), rt.n_per_face());
+      n_rows += rt.n_per_face();
+    }
+
+  Matrix data(n_rows + 1, 2 * n);
+  data.row(n_rows) << of_load.row(0), -of_flux.row(n_s);
+  data.row(n_rows) /= element.constant_mode();
+  // The constant mode has served for the balance. Without its row, one product does for U.
+  for (int row = n_s; row < n_s + n_m; ++row)
+    of_flux.row(row) = of_flux.row(row + 1);
+  data.topLeftCorner(n_rows, n).noalias() =
+      active.topRightCorner(n_rows, n_m) * of_load.bottomRows(n_m);
+  data.topRightCorner(n_rows, n).noalias() = -active.topRows(n_rows) * of_flux.topRows(n_s + n_m);
+  return data;
+}
+
+void CellCondenser::build_lift(const bool affine, CellMatrices &result) {
+  const RaviartThomas &rt = flux_element();
+  const Element &element = rt.scalar();
+  const int n = element.size();
   const int n_s = rt.n_on_faces();
   const int n_m = rt.n_gradients();
   const auto traces = rt.mode_traces().rightCols(n_m);
-  const CellIntegrals integrals = integrator.integrate(cell);
-
-  // With the bubbles first, the trailing factor gives the norm of (s, m) for the best bubbles.
-  const Matrix root = integrals.flux_mass.llt().matrixU();
-  const auto trailing = root.bottomRightCorner(n_s + n_m, n_s + n_m);
-  const Matrix from_faces = trailing.leftCols(n_s) + trailing.rightCols(n_m) * traces.transpose();
-  const Matrix coupling = from_faces.transpose() * trailing;
-  energy = coupling.leftCols(n_s) + coupling.rightCols(n_m) * traces.transpose();
-
-  for (const Hat &hat : hats) {
-    const Matrix of_load =
-        combine(hat, [&](const int c) -> const Matrix & { return integrator.hat_product(c); });
-    const Matrix of_flux =
-        combine(hat, [&](const int c) { return integrals.localized_flux.middleCols(c * n, n); });
-    const auto faces = active_faces(element.type(), hat);
-    const int n_f = rt.n_per_face();
-    const int n_rows = static_cast<int>(faces.size()) * n_f;
-    Matrix active(n_rows, n_s + n_m);
-    for (int i = 0; i * n_f < n_rows; ++i)
-      active.middleRows(i * n_f, n_f) = coupling.middleRows(faces[i] * n_f, n_f);
-
-    Matrix &data = patch_data.emplace_back(n_rows + 1, 2 * n);
-    data.topLeftCorner(n_rows, n).noalias() = active.rightCols(n_m) * of_load.bottomRows(n_m);
-    data.topRightCorner(n_rows, n).noalias() = -active.leftCols(n_s) * of_flux.topRows(n_s);
-    data.topRightCorner(n_rows, n).noalias() -= active.rightCols(n_m) * of_flux.bottomRows(n_m);
-    data.row(n_rows) << of_load.row(0), -of_flux.row(n_s);
-    data.row(n_rows) /= element.constant_mode();
-  }
 
   // The hats sum to 1, which gives the moments of κ∇U itself, and with them the stiffness.
   Hat one{};
   std::fill_n(one.begin(), element.type().n_corners(), 1);
-  const Matrix whole_flux =
-      combine(one, [&](const int c) { return integrals.localized_flux.middleCols(c * n, n); });
-  const Eigen::LLT<Matrix> stiffness(whole_flux.bottomRows(n_m) *
-                                     element.to_nodes().rightCols(n_m));
-  gradient = Matrix(stiffness.matrixU()) * element.to_modes().bottomRows(n_m);
+  localize(one);
+  stiffness.noalias() = of_flux.bottomRows(n_m) * element.to_nodes().rightCols(n_m);
+  const Eigen::LLT<Eigen::Ref<Matrix>> factor(stiffness);
+  stiffness.triangularView<Eigen::StrictlyUpper>().setZero();
+  result.gradient.noalias() = stiffness.transpose() * element.to_modes().bottomRows(n_m);
+  inverse_root.setIdentity(n_m, n_m);
+  factor.matrixL().solveInPlace(inverse_root);
 
-  Matrix to_moments = Matrix::Zero(n_m, n_s + n);
-  to_moments.leftCols(n_s) = traces.transpose();
-  to_moments.rightCols(n_m).diagonal().setConstant(-1);
-  const Matrix inverse_root = stiffness.matrixL().solve(Matrix::Identity(n_m, n_m));
-
-  const bool affine = cell.geometry.is_affine();
-  lift = Matrix::Zero(n_m + n_s + (affine ? 0 : n_m), n_s + n);
-  lift.topRows(n_m).noalias() = inverse_root * to_moments;
+  Matrix &lift = result.lift.setZero(n_m + n_s + (affine ? 0 : n_m), n_s + n);
+  const auto from_gradient_moments = [&](const int first_row, const Matrix &matrix) {
+    lift.block(first_row, 0, n_m, n_s).noalias() = matrix * traces.transpose();
+    lift.block(first_row, n_s + 1, n_m, n_m) = -matrix;
+  };
+  from_gradient_moments(0, inverse_root);
   lift.block(n_m, 0, n_s, n_s) = from_faces.topRows(n_s);
-  lift.block(n_m, n_s + 1, n_s, n_m) = -trailing.topRightCorner(n_s, n_m);
-  bubbles.resize(0, n);
+  lift.block(n_m, n_s + 1, n_s, n_m) = -root.block(rt.n_bubbles(), rt.size() - n_m, n_s, n_m);
+  result.bubbles.resize(0, n);
   if (affine)
     return;
 
   // Here κ∇U is not in the Raviart–Thomas space. So part of m lies outside the discrete gradients,
   // and the best bubbles for σ + I(κ∇U) are not the best for σ.
-  const auto last = trailing.bottomRightCorner(n_m, n_m);
-  lift.bottomRows(n_m) =
-      semidefinite_root(last.transpose() * last - inverse_root.transpose() * inverse_root) *
-      to_moments;
+  const auto last = root.bottomRightCorner(n_m, n_m);
+  from_gradient_moments(n_m + n_s, semidefinite_root(last.transpose() * last -
+                                                     inverse_root.transpose() * inverse_root));
   Matrix interpolant(rt.size(), n);
-  interpolant << integrals.bubble_moments, whole_flux.topRows(n_s), whole_flux.bottomRows(n_m);
-  bubbles = -root.topRows(n_b) * interpolant;
+  interpolant << integrals.bubble_moments, of_flux.topRows(n_s), of_flux.bottomRows(n_m);
+  result.bubbles = -root.topRows(rt.n_bubbles()) * interpolant;
+}
+
+// The gradient moments of σ are m = Eᵀs − ℓ by Green's formula, with the traces E of the modes.
+CellMatrices CellCondenser::build(const CellClass &cell, const std::vector<Hat> &hats) {
+  const RaviartThomas &rt = flux_element();
+  const int n_s = rt.n_on_faces();
+  const int n_m = rt.n_gradients();
+  const auto traces = rt.mode_traces().rightCols(n_m);
+  integrator.integrate(cell, integrals);
+
+  // With the bubbles first, the trailing factor gives the norm of (s, m) for the best bubbles.
+  root = Eigen::LLT<Eigen::Ref<Matrix>>(integrals.flux_mass).matrixU();
+  const auto trailing = root.bottomRightCorner(n_s + n_m, n_s + n_m);
+  from_faces = trailing.leftCols(n_s);
+  from_faces.noalias() += trailing.rightCols(n_m) * traces.transpose();
+  coupling.noalias() = from_faces.transpose() * trailing;
+
+  CellMatrices result;
+  result.energy = coupling.leftCols(n_s);
+  result.energy.noalias() += coupling.rightCols(n_m) * traces.transpose();
+  result.patch_data.reserve(hats.size());
+  for (const Hat &hat : hats)
+    result.patch_data.push_back(patch_data(hat));
+  build_lift(cell.geometry.is_affine(), result);
+  return result;
 }
 
 std::size_t CellMatrices::bytes() const {

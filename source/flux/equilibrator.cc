@@ -3,7 +3,7 @@
 namespace wavebound {
 
 Equilibrator::Equilibrator(const Space &finite_element_space, const double memory_budget)
-    : space(finite_element_space), integrator(space.element()), patches(space),
+    : space(finite_element_space), condenser(space.element()), patches(space),
       budget(memory_budget), cell_cache(budget), patch_cache(budget), absorbs(space.n_cells()),
       open_cells(space.n_cells()) {
   for (std::size_t cell = 0; cell < space.n_cells(); ++cell) {
@@ -55,9 +55,8 @@ void Equilibrator::sweep(const int width, const CellVisitor &open, const PatchSo
         slot = std::move(spare_cells.back());
         spare_cells.pop_back();
         const unsigned int index = space.class_index(*cell);
-        slot->matrices = cell_cache.get(index, [&] {
-          return CellMatrices(integrator, space.cell_class(*cell), patches.hats[index]);
-        });
+        slot->matrices = cell_cache.get(
+            index, [&] { return condenser.build(space.cell_class(*cell), patches.hats[index]); });
         open(*cell, *slot);
       }
       energies.push_back(&slot->matrices->energy);

@@ -110,13 +110,11 @@ private:
     sides.clear();
     for (const auto &[cell, cell_class, hat] : support) {
       const Hat &values = patches.hats[cell_class][hat];
-      const auto [entry, is_new] = faces_of_hat.try_emplace(values);
-      if (is_new)
-        entry->second = active_faces(space.cell_type(), values);
-
       const auto first = static_cast<int>(layout.faces.size());
       const CellRecord &record = space.cell(cell);
-      for (const int face : entry->second) {
+      for (int face = 0; face < space.cell_type().n_faces(); ++face) {
+        if (!is_active(space.cell_type(), values, face))
+          continue;
         Side side{{},
                   (record.hanging_faces >> face & 1) != 0,
                   static_cast<int>(layout.members.size()),
@@ -205,7 +203,7 @@ private:
   const Space &space;
   Patches &patches;
   std::vector<std::vector<int>> face_corners;
-  std::map<Hat, std::vector<int>> faces_of_hat;
+
   std::map<std::array<int, 5>, int> links;
   std::unordered_map<std::vector<int>, unsigned int, ListHash> layouts;
 

@@ -9,6 +9,12 @@ Point CellType::corner(const int corner) const {
   return point;
 }
 
+bool CellType::face_has_corner(const int face, const int corner) const {
+  if (simplex)
+    return corner != (dim == 2 ? (face + 2) % 3 : 3 - face);
+  return ((corner >> (face / 2)) & 1) == face % 2;
+}
+
 std::vector<int> CellType::face_corners(const int face) const {
   if (simplex && dim == 2)
     return {face, (face + 1) % 3};
@@ -19,7 +25,7 @@ std::vector<int> CellType::face_corners(const int face) const {
   }
   std::vector<int> corners;
   for (int corner = 0; corner < n_corners(); ++corner)
-    if (((corner >> (face / 2)) & 1) == face % 2)
+    if (face_has_corner(face, corner))
       corners.push_back(corner);
   return corners;
 }

@@ -34,12 +34,12 @@ bool has_column(const Json &row, const Column &column) {
 }
 
 std::string format_row(const Json &row, const bool headings) {
-  constexpr std::array<int, 4> widths{8, 10, 6, 8};
+  constexpr std::array<int, 4> widths{7, 9, 5, 6};
   std::ostringstream line;
   for (const Column &column : printed_columns) {
     if (!has_column(row, column))
       continue;
-    line << std::setw(&column == printed_columns.data() ? 5 : widths[column.style]);
+    line << ' ' << std::setw(&column == printed_columns.data() ? 5 : widths[column.style]);
     if (headings || !row.contains(column.key))
       line << (headings ? column.heading : "");
     else
@@ -81,7 +81,8 @@ void ConvergenceTable::add(const Summary &summary, const int level, const double
       const double refinement =
           scale == Scale::mesh_size ? decrease("mesh_size") : -decrease("dofs") / summary.dimension;
       for (const char *key : {"error", "R", "M", "eta_f", "estimate", "bound"})
-        if (const double order = decrease(key) / refinement; std::isfinite(order))
+        if (const double order = decrease(key) / refinement;
+            std::isfinite(order) && refinement > 0.05)
           row[std::string("order_") + key] = order;
     }
     table.push_back(row);

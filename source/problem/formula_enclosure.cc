@@ -15,10 +15,10 @@ constexpr double sigmoid_scale = 2;
 /// Gauss rules need no help with powers up to this one.
 constexpr double low_degree = 8;
 
-/// exp(−36) is round-off beside 1. The same holds for 1 − tanh(18) and erfc(6).
-constexpr double vanishing_exponent = 36;
+/// A factor vanishes only close to underflow, since the scale of the formula is not known here.
+constexpr double vanishing_exponent = 600;
 /// How large other factors may make a vanishing one before it counts again.
-constexpr double vanishing_product = 1e-12;
+constexpr double vanishing_product = 1e-250;
 
 /// Whether an exponential factor is far from its natural size of 1 throughout the box.
 enum class Size { normal, vanishing, huge };
@@ -90,9 +90,12 @@ Facts power(const Node &node, const Facts &a) {
 
 Facts sum_of(const Facts &a, const Facts &b) {
   const bool both_vanish = a.vanishes() && b.vanishes();
-  Facts result{sum(a.range, b.range), both_vanish
-                                          ? std::max(a.roughness, b.roughness)
-                                          : std::max(a.visible_roughness(), b.visible_roughness())};
+  const auto visible = [&](const Facts &term, const Facts &other) {
+    const bool is_round_off =
+        !other.is_unbounded() && magnitude(term.range) < 1e-15 * magnitude(other.range);
+    return is_round_off ? 0 : both_vanish ? term.roughness : term.visible_roughness();
+  };
+  Facts result{sum(a.range, b.range), std::max(visible(a, b), visible(b, a))};
   result.may_be_undefined =
       std::isnan(a.range.lower + b.range.upper) || std::isnan(a.range.upper + b.range.lower);
   return with_size(result, both_vanish, a.size == Size::huge || b.size == Size::huge);

@@ -8,7 +8,7 @@ namespace {
 /// The steps of a general source that are assembled at once.
 constexpr int steps_per_assembly = 16;
 
-/// A shape that is less certain than this, relative to its norm, counts as not resolved.
+/// A formula that is less certain than this, relative to its norm, counts as not resolved.
 constexpr double tolerated_uncertainty = 0.1;
 
 /// The shapes, then the general function.
@@ -42,12 +42,26 @@ struct Worst {
 Load::Load(const Space &finite_element_space, const Source &formulas, const TimeGrid &time_grid)
     : space(finite_element_space), source(formulas), grid(time_grid),
       quadrature(space, spatial_formulas(source), grid) {
-  if (is_separable()) {
-    integrate_shapes();
+  check_wavelets();
+  examine_cells();
+  if (is_separable())
     assemble({});
-  } else {
-    find_general_rule();
-  }
+}
+
+// Finds most undefined wavelets before the run replaces earlier results.
+void Load::check_wavelets() const {
+  const Step stride = grid.n_steps / 10'000 + 1;
+  for (std::size_t term = 0; term < source.terms.size(); ++term)
+    for (Step step = 1 + grid.n_steps % stride; step <= grid.n_steps + 1; step += stride)
+      (void)wavelet(term, grid.time(step));
+}
+
+Vector Load::norm_weights(const std::size_t cell, const SourceRule::Piece &piece) const {
+  const CellClass &properties = space.cell_class(cell);
+  const Quadrature &rule = space.element().tables(piece.n_points).rule;
+  return piece.subcell.fraction() / properties.material.density *
+         rule.weights.cwiseProduct(
+             properties.geometry.determinants(piece.subcell.to_cell(rule.points)));
 }
 
 CellSource Load::integrate(const std::size_t cell, const std::vector<SourceRule::Piece> &pieces,
@@ -88,70 +102,79 @@ CellSource Load::integrate(const std::size_t cell, const std::vector<SourceRule:
   return result;
 }
 
-void Load::integrate_shapes() {
-  const auto n_terms = static_cast<int>(source.terms.size());
-  products = Matrix::Zero(n_terms, n_terms);
-  uncertainties = Vector::Zero(n_terms);
-  Worst worst;
-
-  const auto integrate_cell = [&](const std::size_t cell) {
-    const CellClass &properties = space.cell_class(cell);
-    const double counted = cell < space.n_owned_cells() ? 1 / properties.material.density : 0;
-    return integrate(cell, quadrature.pieces(cell), [&](const auto &piece, const auto &points) {
-      const Quadrature &rule = space.element().tables(piece.n_points).rule;
-      const Vector weights = counted * piece.subcell.fraction() *
-                             rule.weights.cwiseProduct(properties.geometry.determinants(
-                                 piece.subcell.to_cell(rule.points)));
-      Matrix samples(points.size(), n_terms);
-      for (int term = 0; term < n_terms; ++term) {
-        const Expression &shape = source.terms[term].shape;
-        samples.col(term) = quadrature.sample(shape, points, 0);
-        if (piece.resolved)
-          continue;
-        samples.col(term).setConstant(rule.weights.dot(samples.col(term)) / rule.weights.sum());
-        const double spread = width(shape.enclose(piece.subcell.box({})).range);
-        const double uncertainty = counted > 0 ? spread * spread * weights.sum() : 0;
-        uncertainties[term] += uncertainty;
-        worst.update(uncertainty, points.front());
-      }
+CellSource Load::integrate_shapes(const std::size_t cell,
+                                  const std::vector<SourceRule::Piece> &pieces) {
+  return integrate(cell, pieces, [&](const auto &piece, const auto &points) {
+    const Vector weights = norm_weights(cell, piece);
+    Matrix samples(points.size(), source.terms.size());
+    for (int term = 0; term < samples.cols(); ++term) {
+      samples.col(term) = quadrature.sample(source.terms[term].shape, points, 0);
+      if (quadrature.doubt(term, piece).is_rough)
+        samples.col(term).setConstant(weights.dot(samples.col(term)) / weights.sum());
+    }
+    if (cell < space.n_owned_cells())
       products += samples.transpose() * weights.asDiagonal() * samples;
-      return samples;
-    });
+    return samples;
+  });
+}
+
+void Load::add_norms(const std::size_t cell, const std::vector<SourceRule::Piece> &pieces,
+                     Vector &squares) const {
+  const std::vector<Expression> all = spatial_formulas(source);
+  for (const SourceRule::Piece &piece : pieces) {
+    const auto points = piece.subcell.to_space(space.element().tables(piece.n_points).rule.points);
+    const Vector weights = norm_weights(cell, piece);
+    for (int index = 0; index < squares.size(); ++index)
+      squares[index] += weights.dot(
+          quadrature.sample(all[index], points, quadrature.peak(index).time).cwiseAbs2());
+  }
+}
+
+void Load::examine_cells() {
+  const auto n = static_cast<int>(quadrature.n_formulas());
+  products = Matrix::Zero(n, n);
+  doubts = Vector::Zero(n);
+  Vector norms = Vector::Zero(n);
+  Worst worst;
+  const auto add_doubts = [&](const std::size_t cell,
+                              const std::vector<SourceRule::Piece> &pieces) {
+    const double density = space.cell_class(cell).material.density;
+    for (int index = 0; index < n; ++index) {
+      if (pieces.empty())
+        doubts[index] += quadrature.doubt_without_pieces(index, cell) / density;
+      for (const SourceRule::Piece &piece : pieces)
+        if (const double square = quadrature.doubt(index, piece).square / density; square > 0) {
+          doubts[index] += square;
+          worst.update(square, piece.subcell.inner_point());
+        }
+    }
   };
 
   const Communicator &comm = space.communicator();
   comm.fail_together([&] {
     const auto nothing = std::make_shared<const CellSource>();
     for (std::size_t cell = 0; cell < space.n_cells(); ++cell) {
-      CellSource integrals = integrate_cell(cell);
-      shapes.push_back(integrals.vanishes() ? nothing
-                                            : std::make_shared<CellSource>(std::move(integrals)));
+      const auto pieces = quadrature.pieces(cell);
+      if (!is_separable())
+        cell_pieces.push_back(pieces);
+      else
+        shapes.push_back(pieces.empty()
+                             ? nothing
+                             : std::make_shared<CellSource>(integrate_shapes(cell, pieces)));
+      if (cell >= space.n_owned_cells())
+        continue;
+      add_doubts(cell, pieces);
+      if (!is_separable())
+        add_norms(cell, pieces, norms);
     }
   });
   comm.sum(products.data(), products.size());
-  comm.sum(uncertainties.data(), uncertainties.size());
-  uncertainties = uncertainties.cwiseSqrt();
+  comm.sum(doubts.data(), doubts.size());
+  comm.sum(norms.data(), norms.size());
   worst.reduce(comm);
-  if ((uncertainties.array() > tolerated_uncertainty * products.diagonal().array().sqrt()).any())
-    unresolved = worst.point;
-}
-
-void Load::find_general_rule() {
-  Worst worst;
-  space.communicator().fail_together([&] {
-    for (std::size_t cell = 0; cell < space.n_cells(); ++cell) {
-      double error = 0;
-      for (const auto &[subcell, n_points, resolved] :
-           cell_pieces.emplace_back(quadrature.pieces(cell)))
-        for (std::size_t index = 0; index <= source.terms.size() && !resolved; ++index) {
-          const auto enclosure = quadrature.formula(index).enclose(subcell.box(quadrature.times()));
-          error += subcell.fraction() * width(enclosure.range) / quadrature.peak(index).magnitude;
-          worst.update(error, subcell.inner_point());
-        }
-    }
-  });
-  worst.reduce(space.communicator());
-  if (worst.size > SourceRule::tolerance)
+  doubts = doubts.cwiseSqrt();
+  norms = (norms + products.diagonal()).cwiseSqrt();
+  if (!(doubts.array() <= tolerated_uncertainty * norms.array()).all())
     unresolved = worst.point;
 }
 
@@ -166,17 +189,21 @@ double Load::wavelet(const std::size_t term, const double time) const {
   return value;
 }
 
-Vector Load::values(const std::vector<Point> &points, const double time) const {
+Vector Load::values(const SourceRule::Piece &piece, const std::vector<Point> &points,
+                    const double time) const {
   Vector sum = quadrature.sample(*source.function, points, time);
   for (std::size_t term = 0; term < source.terms.size(); ++term)
     sum += wavelet(term, time) * quadrature.sample(source.terms[term].shape, points, time);
+  if (!piece.resolved)
+    sum.setConstant(sum.mean());
   return sum;
 }
 
-Matrix Load::values_at_steps(const std::vector<Point> &points, const IntervalRange &range) const {
+Matrix Load::values_at_steps(const SourceRule::Piece &piece, const std::vector<Point> &points,
+                             const IntervalRange &range) const {
   Matrix samples = Matrix::Zero(static_cast<int>(points.size()), range.n_columns());
   for (int column = range.first_column_after_start(); column < range.n_columns(); ++column)
-    samples.col(column) = values(points, grid.time(range.first_step() + column));
+    samples.col(column) = values(piece, points, grid.time(range.first_step() + column));
   return samples;
 }
 
@@ -195,8 +222,8 @@ std::shared_ptr<const CellSource> Load::on_cell(const std::size_t cell,
   if (is_separable())
     return shapes[cell];
   return std::make_shared<CellSource>(
-      integrate(cell, cell_pieces[cell], [&](const auto & /*piece*/, const auto &points) {
-        return values_at_steps(points, range);
+      integrate(cell, cell_pieces[cell], [&](const auto &piece, const auto &points) {
+        return values_at_steps(piece, points, range);
       }));
 }
 

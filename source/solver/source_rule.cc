@@ -1,11 +1,17 @@
 #include <wavebound/base/errors.h>
 #include <wavebound/base/format.h>
+#include <wavebound/problem/interval_arithmetic.h>
 #include <wavebound/solver/source_rule.h>
 
 #include <queue>
 
 namespace wavebound {
 namespace {
+
+using namespace intervals;
+
+/// What two rules may differ by, relative to a formula's peak. The finer one is used.
+constexpr double tolerance = 1e-5;
 
 /// Relative to the peak: a variation that any rule integrates well enough, and a value that is 0.
 constexpr double negligible_variation = 1e-7;
@@ -63,21 +69,28 @@ SourceRule::Peak SourceRule::search_cell(const Expression &expression,
     const Point point = subcell.inner_point();
     const double value = std::abs(expression.value(point, middle(span)));
     if (std::isfinite(value) && value > best.magnitude)
-      best = {value, point};
-    queue.push({subcell, span, depth, magnitude(expression.enclose(subcell.box(span)).range)});
+      best = {value, point, middle(span)};
+    // Following a singularity down would make all else look negligible.
+    constexpr int deepest_unbounded = 12;
+    const double limit = magnitude(expression.enclose(subcell.box(span, 0)).range);
+    if (std::isfinite(limit) || depth < deepest_unbounded)
+      queue.push({subcell, span, depth, limit});
   };
 
   constexpr int most_bisections = 400;
   add(Subcell(space, cell, axes), times(), 0);
-  for (int i = 0; i < most_bisections && queue.top().limit > 2 * best.magnitude; ++i) {
+  for (int i = 0; i < most_bisections && !queue.empty() && queue.top().limit > 2 * best.magnitude;
+       ++i) {
     const auto [subcell, span, depth, limit] = queue.top();
     queue.pop();
     if (expression.depends_on(Variable::t) && depth % 2 == 0) {
       add(subcell, {span.lower, middle(span)}, depth + 1);
       add(subcell, {middle(span), span.upper}, depth + 1);
-    } else {
+    } else if (subcell.is_divisible()) {
       for (const Subcell &half : subcell.bisect())
         add(half, span, depth + 1);
+    } else if (expression.depends_on(Variable::t)) {
+      add(subcell, span, depth + 1);
     }
   }
   return best;
@@ -106,43 +119,73 @@ SourceRule::Peak SourceRule::find_peak(const Expression &expression) const {
                            [](const Peak &a, const Peak &b) { return a.magnitude < b.magnitude; });
 }
 
-SourceRule::Obstacle SourceRule::survey(const std::size_t index, const Subcell &subcell,
-                                        const int n_points, std::vector<double> &probes) const {
+SourceRule::Survey SourceRule::survey(const std::size_t index, const Subcell &subcell,
+                                      const int n_points) const {
   const Expression &expression = formulas[index];
   const auto is_flat = [&](const Enclosure &enclosure) {
     return width(enclosure.range) <= negligible_variation * peaks[index].magnitude;
   };
   const double allowed_roughness = n_points / 2.;
 
+  Survey result;
   std::vector<std::pair<double, double>> gentle_times;
   std::vector<Interval> open{times()};
   for (Step budget = 100 * (grid.n_steps + 10); !open.empty() && budget > 0; --budget) {
     const Interval span = open.back();
     open.pop_back();
     const Enclosure overall = expression.enclose(subcell.box(span));
-    if (is_flat(overall))
-      continue;
     if (overall.roughness <= allowed_roughness) {
-      gentle_times.emplace_back(width(overall.range), span.lower + 0.618 * width(span));
+      if (!is_flat(overall))
+        gentle_times.emplace_back(width(overall.range), span.lower + 0.618 * width(span));
+      continue;
+    }
+    if (is_flat(overall)) {
+      result.ignored_variation = std::max(result.ignored_variation, width(overall.range));
       continue;
     }
     const Enclosure frozen = expression.enclose(subcell.box({middle(span), middle(span)}));
     // The margin leaves room for the variation in time.
     if (!is_flat(frozen) && frozen.roughness > 0.8 * allowed_roughness)
-      return std::isfinite(frozen.roughness) ? Obstacle::rough : Obstacle::discontinuous;
-    // What remains is a jump in time, which the rule in time resolves.
-    if (width(span) > 1e-9 * grid.time_step) {
+      return {std::isfinite(frozen.roughness) ? Obstacle::rough : Obstacle::discontinuous, {}, 0};
+    // What remains is a jump in time, which the rule in time accounts for.
+    if (width(span) > 1e-13 * std::max(span.upper, grid.time_step)) {
       open.push_back({span.lower, middle(span)});
       open.push_back({middle(span), span.upper});
     }
   }
   if (!open.empty())
-    return Obstacle::discontinuous;
+    return {Obstacle::restless, {}, 0};
 
   std::sort(gentle_times.rbegin(), gentle_times.rend());
   for (std::size_t i = 0; i < std::min(gentle_times.size(), most_probes); ++i)
-    probes.push_back(gentle_times[i].second);
-  return Obstacle::none;
+    result.probes.push_back(gentle_times[i].second);
+  return result;
+}
+
+SourceRule::Doubt SourceRule::doubt(const std::size_t index, const Piece &piece) const {
+  const Expression &expression = formulas[index];
+  const SpaceTimeBox box = piece.subcell.box(times(), 0);
+  const Enclosure whole = expression.enclose(box);
+  if (piece.resolved && whole.roughness <= piece.n_points / 2.)
+    return {};
+
+  const double inside = width(expression.enclose(piece.subcell.box(times())).range);
+  const double spread =
+      piece.resolved ? survey(index, piece.subcell, piece.n_points).ignored_variation : inside;
+  Doubt result{spread * spread * piece.subcell.max_volume(), spread > 0};
+  if (const double outside = width(whole.range); !(outside <= (1 + 1e-6) * inside)) {
+    double rim_volume = 2 * space.cell_type().dim * Subcell::rim;
+    for (int d = 0; d < space.cell_type().dim; ++d)
+      rim_volume *= width(box[d]);
+    result.square += outside * outside * rim_volume;
+  }
+  return result;
+}
+
+double SourceRule::doubt_without_pieces(const std::size_t index, const std::size_t cell) const {
+  const Subcell whole(space, cell, axes);
+  return std::pow(magnitude(formulas[index].enclose(whole.box(times(), 0)).range), 2) *
+         whole.max_volume();
 }
 
 bool SourceRule::rules_agree(const std::size_t index, const Subcell &subcell, const int n_points,
@@ -163,10 +206,10 @@ bool SourceRule::rules_agree(const std::size_t index, const Subcell &subcell, co
 
 SourceRule::Obstacle SourceRule::judge(const Subcell &subcell, const int n_points) const {
   for (std::size_t index = 0; index < formulas.size(); ++index) {
-    std::vector<double> probes;
-    if (const auto obstacle = survey(index, subcell, n_points, probes); obstacle != Obstacle::none)
-      return obstacle;
-    for (const double time : probes)
+    const Survey result = survey(index, subcell, n_points);
+    if (result.obstacle != Obstacle::none)
+      return result.obstacle;
+    for (const double time : result.probes)
       if (!rules_agree(index, subcell, n_points, time))
         return Obstacle::inaccurate;
   }
@@ -178,7 +221,7 @@ std::vector<SourceRule::Piece> SourceRule::pieces(const std::size_t cell) const 
   const int many = few + 4;
   const auto vanishes_on = [&](const Subcell &subcell) {
     for (std::size_t index = 0; index < formulas.size(); ++index)
-      if (magnitude(formulas[index].enclose(subcell.box(times())).range) >
+      if (magnitude(formulas[index].enclose(subcell.box(times(), 0)).range) >
           negligible_value * peaks[index].magnitude)
         return false;
     return true;
@@ -195,6 +238,8 @@ std::vector<SourceRule::Piece> SourceRule::pieces(const std::size_t cell) const 
       const Obstacle obstacle = judge(subcell, few);
       if (obstacle == Obstacle::none)
         result.push_back({subcell, few, true});
+      else if (obstacle == Obstacle::restless)
+        result.push_back({subcell, few - 1, false});
       else if (obstacle != Obstacle::discontinuous && judge(subcell, many) == Obstacle::none)
         result.push_back({subcell, many, true});
       else

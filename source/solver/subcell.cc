@@ -70,15 +70,20 @@ Point Subcell::inner_point() const {
   return interpolate(space->cell_type(), corners.data(), local);
 }
 
-SpaceTimeBox Subcell::box(const Interval &times) const {
+double Subcell::max_volume() const {
+  return share * space->cell_class(cell).geometry.max_determinant() /
+         std::pow(space->element().constant_mode(), 2);
+}
+
+SpaceTimeBox Subcell::box(const Interval &times, const double left_out) const {
   SpaceTimeBox result{};
   for (int d = 0; d < space->cell_type().dim; ++d) {
     Interval range{corners[0][d], corners[0][d]};
     for (int corner = 1; corner < space->cell_type().n_corners(); ++corner)
       range = {std::min(range.lower, corners[corner][d]),
                std::max(range.upper, corners[corner][d])};
-    const double rim = 1e-10 * (range.upper - range.lower);
-    result[d] = {range.lower + rim, range.upper - rim};
+    const double margin = left_out * (range.upper - range.lower);
+    result[d] = {range.lower + margin, range.upper - margin};
   }
   result[3] = times;
   return result;

@@ -11,7 +11,8 @@ template <typename T>
 class SharedCache {
 public:
   /// The budget, in bytes, may be shared with other caches and must outlive this one.
-  explicit SharedCache(double &memory_budget) : budget(&memory_budget) {}
+  explicit SharedCache(double &memory_budget)
+      : budget(&memory_budget), whole_budget(memory_budget) {}
 
   /// Announces a user of the object with this number.
   void add_user(const std::size_t index) {
@@ -29,7 +30,9 @@ public:
     auto object = std::make_shared<const T>(build());
     entry.in_use = object;
     const auto bytes = static_cast<double>(object->bytes());
-    if (bytes <= *budget || entry.n_users >= always_kept) {
+    // Keeping a small share of many objects would cost memory and save little time.
+    const bool is_worthwhile = bytes * static_cast<double>(entries.size()) <= 4 * whole_budget;
+    if ((is_worthwhile && bytes <= *budget) || entry.n_users >= always_kept) {
       entry.kept = object;
       *budget -= bytes;
     }
@@ -48,6 +51,7 @@ private:
   };
 
   double *budget;
+  double whole_budget;
 
   std::vector<Entry> entries;
 };

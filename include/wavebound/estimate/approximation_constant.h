@@ -6,8 +6,8 @@
 namespace wavebound {
 
 /// An upper value of the constant C in ‖ε‖ ≤ C ‖∇ε‖, for the error ε of any Galerkin solution of
-/// Poisson's equation. It is at most 1.25 times the exact one, and is too small with a probability
-/// of at most 10⁻⁶. Every connected part of the mesh needs a Dirichlet boundary.
+/// Poisson's equation. It is at most 1.25 times √(λ + max p_K²), and is too small with a
+/// probability of at most 10⁻⁶. Every connected part of the mesh needs a Dirichlet boundary.
 double approximation_constant(const WaveOperators &operators, Equilibrator &equilibrator,
                               double tolerance);
 

@@ -13,7 +13,7 @@ public:
   /// A row for each interval and a column for each damping, without the factor e^(−2ρtⁿ).
   struct Integrals {
     Matrix sampling;
-    /// Of the shapes' uncertainty; see Load::shape_uncertainties().
+    /// Of what the rules in space and in time may get wrong.
     Matrix uncertainty;
   };
 
@@ -27,20 +27,31 @@ public:
   [[nodiscard]] const std::optional<double> &unresolved_time() const { return unresolved; }
 
 private:
-  /// Points s and weights on an interval, for some formulas at one point in space.
-  [[nodiscard]] std::vector<WeightedPoint> rule(Step interval, const Point &point);
+  /// A rule on an interval.
+  struct Rule {
+    std::vector<WeightedPoint> points;
+    /// The panels on which it is not exact, each with its start, length and variation of f.
+    std::vector<std::pair<WeightedPoint, double>> doubts;
+  };
+
+  /// For the first functions of time, at a point. `sizes` has an entry for each, which turns its
+  /// variation into that of the norm.
+  [[nodiscard]] Rule rule(Step interval, const Point &point, const Vector &sizes);
 
   /// Adds ∫ square(s) e^(−2ρτs) dt to an interval's row.
   void add(double square, const WeightedPoint &at, Matrix &integrals, int row) const;
 
   void integrate_separable(const IntervalRange &range, Integrals &integrals);
   void integrate_general(std::size_t cell, const SourceRule::Piece &piece,
-                         const IntervalRange &range, Matrix &integrals);
+                         const IntervalRange &range, Integrals &integrals);
+  void add_uncertainty_in_space(const IntervalRange &range, Matrix &integrals);
 
   const Space &space;
   const Load &load;
   std::vector<double> dampings;
   std::vector<Expression> functions_of_time;
+  /// The largest magnitude that each of them has shown so far.
+  Vector scales;
   std::optional<double> unresolved;
 };
 

@@ -27,7 +27,7 @@ public:
 
   [[nodiscard]] const RaviartThomas &flux_element() const { return rt; }
 
-  [[nodiscard]] CellIntegrals integrate(const CellClass &cell) const;
+  void integrate(const CellClass &cell, CellIntegrals &integrals) const;
 
   /// Turns the moments of r against the modes into those of ψ r, for the hat of a corner.
   [[nodiscard]] const Matrix &hat_product(const int corner) const { return hat_products[corner]; }

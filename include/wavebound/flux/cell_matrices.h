@@ -8,17 +8,14 @@ namespace wavebound {
 /// and the others are 0.
 using Hat = std::array<double, 8>;
 
-/// The faces on which ψ does not vanish, ascending.
-std::vector<int> active_faces(const CellType &type, const Hat &hat);
+/// Whether ψ does not vanish on a face.
+bool is_active(const CellType &type, const Hat &hat, int face);
 
 /// The equilibration on one class of cells, condensed to the moments s of σ·n on the faces.
 ///
 /// The divergence fixes the gradient moments of σ, and the bubbles follow by minimisation. The
 /// data are ℓ, the moments of r against the modes, and the nodal values U.
 struct CellMatrices {
-  CellMatrices(const CellIntegrator &integrator, const CellClass &cell,
-               const std::vector<Hat> &hats);
-
   /// The cell's share of a patch problem: minimise ½ sᵀ energy s − sᵀb, with Σ s given.
   Matrix energy;
 
@@ -34,6 +31,29 @@ struct CellMatrices {
 
   [[nodiscard]] int n_coordinates() const { return static_cast<int>(lift.rows() + bubbles.rows()); }
   [[nodiscard]] std::size_t bytes() const;
+};
+
+/// Builds CellMatrices. It keeps its work arrays, since on an unstructured mesh it is called for
+/// every cell of every block.
+class CellCondenser {
+public:
+  explicit CellCondenser(const Element &element) : integrator(element) {}
+
+  [[nodiscard]] const RaviartThomas &flux_element() const { return integrator.flux_element(); }
+
+  [[nodiscard]] CellMatrices build(const CellClass &cell, const std::vector<Hat> &hats);
+
+private:
+  /// Sets of_load and of_flux for a function ψ of degree 1.
+  void localize(const Hat &hat);
+  [[nodiscard]] Matrix patch_data(const Hat &hat);
+  void build_lift(bool affine, CellMatrices &result);
+
+  CellIntegrator integrator;
+  CellIntegrals integrals;
+  /// The Cholesky factor of the flux mass, its columns for s, and their products with all columns.
+  Matrix root, from_faces, coupling;
+  Matrix of_load, of_flux, active, stiffness, inverse_root;
 };
 
 } // namespace wavebound

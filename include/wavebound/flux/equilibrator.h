@@ -51,7 +51,7 @@ public:
   void equilibrate_transposed(int width, const std::function<void(std::size_t, Rows)> &load,
                               const std::function<void(std::size_t, const CellFields &)> &consume);
 
-  [[nodiscard]] const RaviartThomas &flux_element() const { return integrator.flux_element(); }
+  [[nodiscard]] const RaviartThomas &flux_element() const { return condenser.flux_element(); }
   [[nodiscard]] int max_coordinates() const;
 
 private:
@@ -77,7 +77,7 @@ private:
   [[nodiscard]] CellFields fields(std::size_t cell, OpenCell &open) const;
 
   const Space &space;
-  CellIntegrator integrator;
+  CellCondenser condenser;
   Patches patches;
   double budget;
   SharedCache<CellMatrices> cell_cache;

@@ -21,6 +21,8 @@ struct CellType {
 
   [[nodiscard]] Point corner(int corner) const;
 
+  [[nodiscard]] bool face_has_corner(int face, int corner) const;
+
   /// The corners of a face, ordered like the corners of a cell of one dimension less.
   [[nodiscard]] std::vector<int> face_corners(int face) const;
 

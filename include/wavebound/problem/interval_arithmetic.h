@@ -17,6 +17,10 @@ inline double width(const Interval &a) {
   return a.upper > a.lower ? a.upper - a.lower : 0;
 }
 
+inline double middle(const Interval &a) {
+  return (a.lower + a.upper) / 2;
+}
+
 /// The largest absolute value.
 inline double magnitude(const Interval &a) {
   return std::max(-a.lower, a.upper);

@@ -50,20 +50,25 @@ public:
   /// Separable sources: the products of the shapes in the norm of sources, over the whole domain.
   [[nodiscard]] const Matrix &shape_products() const { return products; }
 
-  /// Separable sources: for each shape, a guaranteed limit on the norm of its difference from the
-  /// function that was integrated. That one is constant on the pieces that were not resolved.
-  [[nodiscard]] const Vector &shape_uncertainties() const { return uncertainties; }
+  /// For each shape, then for the general function: a guaranteed limit on the norm of its
+  /// difference from the function that is integrated.
+  [[nodiscard]] const Vector &uncertainties() const { return doubts; }
 
   /// Where the source could not be integrated, if that is so anywhere.
   [[nodiscard]] const std::optional<Point> &unresolved_point() const { return unresolved; }
 
-  /// General sources: the rule on a cell, and f at some points.
+  /// General sources: the rule on a cell, and f at the points of one of its pieces.
   [[nodiscard]] const std::vector<SourceRule::Piece> &pieces(const std::size_t cell) const {
     return cell_pieces[cell];
   }
-  [[nodiscard]] Vector values(const std::vector<Point> &points, double time) const;
-  [[nodiscard]] Matrix values_at_steps(const std::vector<Point> &points,
+  [[nodiscard]] Vector values(const SourceRule::Piece &piece, const std::vector<Point> &points,
+                              double time) const;
+  [[nodiscard]] Matrix values_at_steps(const SourceRule::Piece &piece,
+                                       const std::vector<Point> &points,
                                        const IntervalRange &range) const;
+
+  /// The weights of a piece's points in the norm of sources.
+  [[nodiscard]] Vector norm_weights(std::size_t cell, const SourceRule::Piece &piece) const;
 
   /// Throws an InputError if it is not finite.
   [[nodiscard]] double wavelet(std::size_t term, double time) const;
@@ -74,8 +79,13 @@ private:
 
   [[nodiscard]] CellSource integrate(std::size_t cell, const std::vector<SourceRule::Piece> &pieces,
                                      const Sampler &sampler) const;
-  void integrate_shapes();
-  void find_general_rule();
+  [[nodiscard]] CellSource integrate_shapes(std::size_t cell,
+                                            const std::vector<SourceRule::Piece> &pieces);
+  /// Adds to the squared norms of the formulas, each at the time of its peak.
+  void add_norms(std::size_t cell, const std::vector<SourceRule::Piece> &pieces,
+                 Vector &squares) const;
+  void examine_cells();
+  void check_wavelets() const;
   void assemble(const IntervalRange &range);
 
   const Space &space;
@@ -85,7 +95,7 @@ private:
 
   std::vector<std::shared_ptr<const CellSource>> shapes;
   Matrix products;
-  Vector uncertainties;
+  Vector doubts;
   std::vector<std::vector<SourceRule::Piece>> cell_pieces;
   std::optional<Point> unresolved;
 

@@ -12,9 +12,6 @@ namespace wavebound {
 /// agreement of two Gauss rules trusted.
 class SourceRule {
 public:
-  /// What the two rules may differ by, relative to a formula's largest value. The finer is used.
-  static constexpr double tolerance = 1e-5;
-
   struct Piece {
     Subcell subcell;
     /// In each direction.
@@ -29,12 +26,25 @@ public:
   /// Empty where all formulas vanish to round-off.
   [[nodiscard]] std::vector<Piece> pieces(std::size_t cell) const;
 
-  [[nodiscard]] const Expression &formula(const std::size_t index) const { return formulas[index]; }
+  /// What the rule may get wrong of one formula, at any one time.
+  struct Doubt {
+    /// A guaranteed limit on the squared L² norm.
+    double square = 0;
+    /// The formula is not gentle on the piece, and is to be replaced by its mean there.
+    bool is_rough = false;
+  };
+  [[nodiscard]] Doubt doubt(std::size_t index, const Piece &piece) const;
 
-  /// A value that a formula takes, close to its largest magnitude, and where it does.
+  /// The same for a cell that has no pieces.
+  [[nodiscard]] double doubt_without_pieces(std::size_t index, std::size_t cell) const;
+
+  [[nodiscard]] std::size_t n_formulas() const { return formulas.size(); }
+
+  /// A value that a formula takes, close to its largest magnitude, and where and when it does.
   struct Peak {
     double magnitude = 0;
     Point point{};
+    double time = 0;
   };
   [[nodiscard]] const Peak &peak(const std::size_t index) const { return peaks[index]; }
 
@@ -46,12 +56,19 @@ public:
                               double time) const;
 
 private:
-  /// What keeps a piece from being integrated, from mild to severe.
-  enum class Obstacle { none, inaccurate, rough, discontinuous };
+  /// What keeps a piece from being integrated. Bisection in space does not help a restless formula.
+  enum class Obstacle { none, inaccurate, rough, discontinuous, restless };
 
-  /// Looks for times at which the formula is rough in space, and lists gentle ones worth a check.
-  [[nodiscard]] Obstacle survey(std::size_t index, const Subcell &subcell, int n_points,
-                                std::vector<double> &probes) const;
+  struct Survey {
+    Obstacle obstacle = Obstacle::none;
+    /// Times at which the formula is gentle, and which are worth a check.
+    std::vector<double> probes;
+    /// Its largest variation where it is not gentle, but negligible.
+    double ignored_variation = 0;
+  };
+
+  /// Looks for times at which a formula is rough in space.
+  [[nodiscard]] Survey survey(std::size_t index, const Subcell &subcell, int n_points) const;
   [[nodiscard]] bool rules_agree(std::size_t index, const Subcell &subcell, int n_points,
                                  double time) const;
   [[nodiscard]] Obstacle judge(const Subcell &subcell, int n_points) const;
@@ -64,15 +81,5 @@ private:
   std::array<bool, 3> axes{};
   std::vector<Peak> peaks;
 };
-
-inline double magnitude(const Interval &range) {
-  return std::max(-range.lower, range.upper);
-}
-inline double width(const Interval &range) {
-  return range.upper - range.lower;
-}
-inline double middle(const Interval &range) {
-  return (range.lower + range.upper) / 2;
-}
 
 } // namespace wavebound

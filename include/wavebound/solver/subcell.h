@@ -28,8 +28,14 @@ public:
   /// A point inside, off the planes of symmetry, where formulas like to be singular.
   [[nodiscard]] Point inner_point() const;
 
+  /// The share of a box's width that box() leaves out on each side.
+  static constexpr double rim = 1e-10;
+
   /// Covers the subcell but for a thin rim, so that a jump along a face is not inside.
-  [[nodiscard]] SpaceTimeBox box(const Interval &times) const;
+  [[nodiscard]] SpaceTimeBox box(const Interval &times, double left_out = rim) const;
+
+  /// At least its volume.
+  [[nodiscard]] double max_volume() const;
 
 private:
   struct Edge {

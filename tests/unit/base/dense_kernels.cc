@@ -44,7 +44,8 @@ TEST(BlockFactorization, SolvesARingOfBlocksWithFill) {
       Matrix block = Matrix::Random(sizes[row], sizes[column]);
       if (row == column)
         block = block * block.transpose() + 20 * Matrix::Identity(sizes[row], sizes[row]);
-      dense.block(pattern.first_row(row), pattern.first_row(column), block.rows(), block.cols()) = block;
+      dense.block(pattern.first_row(row), pattern.first_row(column), block.rows(), block.cols()) =
+          block;
       for (int i = 0; i < block.rows(); ++i)
         for (int j = 0; j < block.cols(); ++j)
           sparse.block(row, column)[i][j] = block(i, j);

@@ -7,7 +7,8 @@ namespace wavebound::test_spaces {
 namespace {
 
 class ApproximationConstant : public testing::TestWithParam<Variant> {};
-INSTANTIATE_TEST_SUITE_P(Serial, ApproximationConstant, testing::ValuesIn(all_variants()), variant_name);
+INSTANTIATE_TEST_SUITE_P(Serial, ApproximationConstant, testing::ValuesIn(all_variants()),
+                         variant_name);
 
 /// The largest eigenvalue of QᵀQ for the map Q from r to q. It is built column by column, with
 /// neither the transposed equilibration nor Lanczos.
@@ -44,17 +45,20 @@ double dense_eigenvalue(const Setting &setting, Equilibrator &equilibrator) {
           fields.moments[i][cell * n + i] = scale(cell);
       },
       [&](std::size_t /*cell*/, const CellFlux &flux) {
-        const Matrix part = Matrix::NullaryExpr(flux.n_coordinates, size,
-                                                [&](auto i, auto j) { return flux.residual[i][j]; });
+        const Matrix part = Matrix::NullaryExpr(
+            flux.n_coordinates, size, [&](auto i, auto j) { return flux.residual[i][j]; });
         normal += part.transpose() * part;
       });
-  return Eigen::SelfAdjointEigenSolver<Matrix>(normal, Eigen::EigenvaluesOnly).eigenvalues().maxCoeff();
+  return Eigen::SelfAdjointEigenSolver<Matrix>(normal, Eigen::EigenvaluesOnly)
+      .eigenvalues()
+      .maxCoeff();
 }
 
 // On so small a mesh Lanczos converges, which leaves only the inflation by 1/(1 − ε) with ε = 0.1.
 TEST_P(ApproximationConstant, IsJustAboveTheDenseEigenvalue) {
   const CellType &type = GetParam().type;
-  const Setting setting(GetParam(), random_mesh(type, type.dim == 3 ? 2 : 3, 0.15), "1", false, {2, 3});
+  const Setting setting(GetParam(), random_mesh(type, type.dim == 3 ? 2 : 3, 0.15), "1", false,
+                        {2, 3});
   Equilibrator equilibrator(setting.space, 1e9);
   const double eigenvalue = dense_eigenvalue(setting, equilibrator);
   const double constant = approximation_constant(setting.operators, equilibrator, 1e-9);

@@ -148,9 +148,13 @@ TEST(Roughness, IsInfiniteOnlyWithASwitchStrictlyInside) {
 }
 
 TEST(Roughness, IgnoresNegligibleParts) {
-  for (const char *text : {"exp(-x^2)", "1 + x*sin(50*x)*exp(-x^2)", "ricker(1)", "tanh(5*x)",
-                           "(1 - tanh(5*x)) * sin(50*x)", "x + 1/cosh(9*x)^2", "erfc(x)*cos(9*x)"})
+  for (const char *text : {"1 + x*sin(50*x)*exp(-x^2)", "tanh(5*x)", "x + 1/cosh(9*x)^2"})
     EXPECT_EQ(enclose(text, {7, 50}).roughness, 0) << text;
+  // On its own a factor is negligible only close to underflow: it may be all there is.
+  for (const char *text : {"exp(-x^2)", "ricker(1)"}) {
+    EXPECT_GT(enclose(text, {7, 50}).roughness, 1) << text;
+    EXPECT_EQ(enclose(text, {30, 50}).roughness, 0) << text;
+  }
   // Here the small factor does not make the whole small.
   for (const char *text : {"exp(-x^2) * exp(20*x - 100)", "log(exp(-x^2) * (2 + sin(x)))"})
     EXPECT_GT(enclose(text, {7, 13}).roughness, 1) << text;

@@ -23,16 +23,18 @@ struct Variant {
 };
 
 inline std::vector<Variant> all_variants() {
-  std::vector<Variant> variants{{{1, false}, 1},       {{1, false}, 4},       {{2, false}, 1},
-                                {{2, false}, 4},       {{3, false}, 1},       {{3, false}, 2},
-                                {{2, false}, 3, true}, {{3, false}, 1, true}, {{3, false}, 2, true}};
+  std::vector<Variant> variants{
+      {{1, false}, 1},       {{1, false}, 4},       {{2, false}, 1},
+      {{2, false}, 4},       {{3, false}, 1},       {{3, false}, 2},
+      {{2, false}, 3, true}, {{3, false}, 1, true}, {{3, false}, 2, true}};
   for (int degree = 1; degree <= compatibility::max_simplex_degree; ++degree)
     variants.insert(variants.end(), {{{2, true}, degree}, {{3, true}, degree}});
   return variants;
 }
 
 inline std::string variant_name(const testing::TestParamInfo<Variant> &info) {
-  return concat(info.param.type.plural_name(), info.param.degree, info.param.hanging ? "hanging" : "");
+  return concat(info.param.type.plural_name(), info.param.degree,
+                info.param.hanging ? "hanging" : "");
 }
 
 /// A random symmetry of the reference cell, which the reader turns back if it is a reflection.
@@ -80,15 +82,17 @@ inline CoarseMesh random_mesh(const CellType &type, const unsigned int n, const 
   return parse_gmsh(to_gmsh(mesh), "random.msh");
 }
 
-/// A space with its operators and a load. Only the sides x = 0 and x = 1 are Dirichlet, unless all are.
+/// A space with its operators and a load. Only the sides x = 0 and x = 1 are Dirichlet, unless all
+/// are.
 struct Setting {
   Setting(const Variant &variant, const CoarseMesh &mesh, const std::string &shape,
           const bool all_dirichlet = true, const Material &material = {},
           const std::string &wavelet = "1", const bool lumped = false)
       : problem(make_problem(mesh, shape, all_dirichlet, material, wavelet)),
         space(DistributedMesh(Communicator(), mesh, 0,
-                              variant.hanging ? [](const Point &x) { return x[0] + x[1] + x[2] < 0.9; }
-                                              : CellSelector()),
+                              variant.hanging
+                                  ? [](const Point &x) { return x[0] + x[1] + x[2] < 0.9; }
+                                  : CellSelector()),
               problem, variant.degree, lumped),
         operators(space) {}
 
@@ -115,8 +119,9 @@ struct Setting {
 
   /// Of an expanded vector.
   [[nodiscard]] Vector on_cell(const std::size_t cell, const Vector &vector) const {
-    return Vector::NullaryExpr(space.element().size(),
-                               [&](const auto node) { return vector[space.dofs().of_cell(cell)[node]]; });
+    return Vector::NullaryExpr(space.element().size(), [&](const auto node) {
+      return vector[space.dofs().of_cell(cell)[node]];
+    });
   }
 
   Problem problem;

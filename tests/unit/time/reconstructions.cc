@@ -47,7 +47,8 @@ TEST_F(Reconstruction, QuarticIsTwiceContinuouslyDifferentiable) {
 TEST_F(Reconstruction, IdentitiesHoldInsideAnInterval) {
   for (const double s : {0., 0.2, 0.5, 0.9, 1.}) {
     EXPECT_NEAR(at(l.derivative(tau).derivative(tau), steps, 5, s), at(r, second, 5, s), 1e-12);
-    EXPECT_NEAR(at(Stencil::defect(tau), second, 5, s), at(r, steps, 5, s) - at(l, steps, 5, s), 1e-13);
+    EXPECT_NEAR(at(Stencil::defect(tau), second, 5, s), at(r, steps, 5, s) - at(l, steps, 5, s),
+                1e-13);
     EXPECT_NEAR(at(Stencil::velocity_defect(tau), second, 5, s),
                 at(r, central, 5, s) - at(l.derivative(tau), steps, 5, s), 1e-13);
   }
@@ -55,7 +56,8 @@ TEST_F(Reconstruction, IdentitiesHoldInsideAnInterval) {
 
 // R reproduces t² and t, so the integrals are those of t⁴ and 2t³ against e^(−2ρt).
 TEST_F(Reconstruction, FormsIntegrateExactlyForAnyDamping) {
-  const Eigen::RowVectorXd times = Eigen::RowVectorXd::LinSpaced(length, -2 * tau, (length - 3) * tau);
+  const Eigen::RowVectorXd times =
+      Eigen::RowVectorXd::LinSpaced(length, -2 * tau, (length - 3) * tau);
   const RowBuffer linear = to_rows(times, length);
   const RowBuffer square = to_rows(times.cwiseAbs2(), length);
   LaggedProducts symmetric(2, length);
@@ -69,7 +71,8 @@ TEST_F(Reconstruction, FormsIntegrateExactlyForAnyDamping) {
       double partial_sum = 0;
       for (int m = 0; m <= power; ++m)
         partial_sum += std::pow(a * tau, m) / std::tgamma(m + 1);
-      return std::tgamma(power + 1) / std::pow(a, power + 1) * (1 - std::exp(-a * tau) * partial_sum);
+      return std::tgamma(power + 1) / std::pow(a, power + 1) *
+             (1 - std::exp(-a * tau) * partial_sum);
     };
     RowBuffer sums(2, length);
     const Rows rows = sums.rows();
