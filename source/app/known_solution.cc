@@ -10,16 +10,6 @@ namespace {
 constexpr const char *free_wave = "sqrt(pi/2)/4 * (exp(-(t-4-x)^2/2) * (1 + erf((t-4+x)/sqrt(2)))"
                                   " + exp(-(t-4+x)^2/2) * (1 + erf((t-4-x)/sqrt(2))))";
 
-BenchmarkDomain domain_of(const CoarseMesh &mesh) {
-  BenchmarkDomain domain{mesh.type.dim, mesh.vertices.front(), mesh.vertices.front()};
-  for (const Point &vertex : mesh.vertices)
-    for (int d = 0; d < domain.dim; ++d) {
-      domain.lower[d] = std::min(domain.lower[d], vertex[d]);
-      domain.upper[d] = std::max(domain.upper[d], vertex[d]);
-    }
-  return domain;
-}
-
 /// A thousandth of the smallest error that the mesh can give on a pulse of width 1.
 double series_accuracy(const Space &space) {
   const int k = space.element().degree();
@@ -38,11 +28,11 @@ std::unique_ptr<ExactSolution> make_exact_solution(const Case &given, const Spac
   if (given.benchmark == Benchmark::none)
     return nullptr;
   if (given.benchmark == Benchmark::standing)
-    return make_standing_wave(domain_of(given.mesh), given.mode_numbers);
+    return make_standing_wave(bounding_box(given.mesh), given.mode_numbers);
   const unsigned int some_part = given.mesh.boundary_faces.front().part;
   if (given.problem.conditions[some_part] == BoundaryCondition::absorbing)
     return make_formula_solution(Expression(free_wave, {dim, true, {}}), dim, probe_points(space));
-  return make_propagating_wave(domain_of(given.mesh), grid.time(grid.n_steps + 1),
+  return make_propagating_wave(bounding_box(given.mesh), grid.time(grid.n_steps + 1),
                                series_accuracy(space));
 }
 

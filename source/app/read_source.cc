@@ -1,7 +1,7 @@
 #include <wavebound/app/read_source.h>
 #include <wavebound/base/format.h>
 #include <wavebound/base/words.h>
-#include <wavebound/problem/interval_arithmetic.h>
+#include <wavebound/mesh/box.h>
 
 #include <algorithm>
 #include <iomanip>
@@ -12,8 +12,6 @@ namespace {
 constexpr int max_mode_number = 100'000;
 /// The largest value of the propagating benchmark's shape that may be cut off at the boundary.
 constexpr double negligible_shape = 2e-7;
-
-using Bounds = std::vector<Interval>;
 
 /// The formulas between semicolons.
 std::vector<Expression> read_formulas(ParameterFile &parameters, const Key key, const int dim,
@@ -48,31 +46,22 @@ Source read_terms(ParameterFile &parameters, const int dim) {
   return source;
 }
 
-Bounds bounding_box(const CoarseMesh &mesh) {
-  Bounds bounds(mesh.type.dim, {intervals::infinity, -intervals::infinity});
-  for (const Point &vertex : mesh.vertices)
-    for (int d = 0; d < mesh.type.dim; ++d)
-      bounds[d] = intervals::hull(bounds[d], {vertex[d], vertex[d]});
-  return bounds;
-}
-
 /// A mesh fills its bounding box if all its boundary faces do this. Unlike a comparison of
 /// volumes, the test also finds a slit.
-bool lies_on_a_side(const CoarseMesh &mesh, const CoarseMesh::BoundaryFace &face,
-                    const Bounds &bounds) {
+bool lies_on_a_side(const CoarseMesh &mesh, const CoarseMesh::BoundaryFace &face, const Box &box) {
   for (int d = 0; d < mesh.type.dim; ++d)
-    for (const double side : {bounds[d].lower, bounds[d].upper})
+    for (const double side : {box.lower[d], box.upper[d]})
       if (std::all_of(face.vertices.begin(), face.vertices.begin() + mesh.type.n_face_corners(),
                       [&](const unsigned int v) {
                         return std::abs(mesh.vertices[v][d] - side) <=
-                               1e-9 * intervals::width(bounds[d]);
+                               1e-9 * (box.upper[d] - box.lower[d]);
                       }))
         return true;
   return false;
 }
 
 /// Refuses a benchmark whose solution would not be exact.
-void check_benchmark(const ParameterFile &parameters, const Case &given, const Bounds &bounds) {
+void check_benchmark(const ParameterFile &parameters, const Case &given, const Box &box) {
   const auto refuse = [&](const Key key, const std::string &reason) {
     parameters[key].fail("the benchmark's solution would not be exact, since " + reason);
   };
@@ -100,27 +89,27 @@ void check_benchmark(const ParameterFile &parameters, const Case &given, const B
            "this setting.");
 
   for (const CoarseMesh::BoundaryFace &face : mesh.boundary_faces)
-    if (!lies_on_a_side(mesh, face, bounds))
+    if (!lies_on_a_side(mesh, face, box))
       refuse(Key::benchmark,
              concat("the mesh does not fill its bounding box: it has a boundary at ",
                     describe(mesh.vertices[face.vertices[0]], mesh.type.dim),
                     ". Use the mesh of a box."));
 
   const double radius = std::sqrt(-std::log(negligible_shape));
-  for (const Interval &axis : bounds)
-    if (propagating && (axis.lower > -radius || axis.upper < radius))
+  for (int d = 0; d < mesh.type.dim; ++d)
+    if (propagating && (box.lower[d] > -radius || box.upper[d] < radius))
       refuse(Key::benchmark, "its source exp(-|x|^2) is not negligible on and beyond the boundary. "
                              "Extend the mesh to at least -4 and 4 along each axis.");
 }
 
-Source benchmark_source(const Case &given, const Bounds &bounds) {
+Source benchmark_source(const Case &given, const Box &box) {
   const int dim = given.mesh.type.dim;
   const bool standing = given.benchmark == Benchmark::standing;
   std::vector<std::string> parts;
   for (int d = 0; d < dim; ++d)
     parts.push_back(standing ? concat(std::setprecision(17), "sin(", given.mode_numbers[d], "*pi*(",
-                                      "xyz"[d], " - ", bounds[d].lower, ")/",
-                                      intervals::width(bounds[d]), ")")
+                                      "xyz"[d], " - ", box.lower[d], ")/",
+                                      (box.upper[d] - box.lower[d]), ")")
                              : concat("xyz"[d], "^2"));
   const std::string shape =
       standing ? words::join(parts, " * ") : "exp(-(" + words::join(parts, " + ") + "))";
@@ -157,9 +146,9 @@ void read_source(ParameterFile &parameters, Case &result) {
     result.problem.source = read_terms(parameters, dim);
     result.exact_solution = read_formula(parameters, Key::exact_solution, dim, true);
   } else {
-    const Bounds bounds = bounding_box(result.mesh);
-    check_benchmark(parameters, result, bounds);
-    result.problem.source = benchmark_source(result, bounds);
+    const Box box = bounding_box(result.mesh);
+    check_benchmark(parameters, result, box);
+    result.problem.source = benchmark_source(result, box);
   }
 }
 

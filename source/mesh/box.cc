@@ -118,4 +118,14 @@ CoarseMesh make_box(const Box &box) {
   return mesh;
 }
 
+Box bounding_box(const CoarseMesh &mesh) {
+  Box box{mesh.type, mesh.vertices.front(), mesh.vertices.front()};
+  for (const Point &vertex : mesh.vertices)
+    for (int d = 0; d < mesh.type.dim; ++d) {
+      box.lower[d] = std::min(box.lower[d], vertex[d]);
+      box.upper[d] = std::max(box.upper[d], vertex[d]);
+    }
+  return box;
+}
+
 } // namespace wavebound

@@ -15,20 +15,19 @@ struct Mode {
   double frequency;
 };
 
-double wavenumber(const BenchmarkDomain &domain, const int axis, const int number) {
+double wavenumber(const Box &domain, const int axis, const int number) {
   return number * M_PI / (domain.upper[axis] - domain.lower[axis]);
 }
 
 /// The sines and their derivatives along each axis, for each mode number.
 class Factors {
 public:
-  Factors(const BenchmarkDomain &domain, const std::array<int, 3> &highest,
-          const std::vector<Point> &points) {
+  Factors(const Box &domain, const std::array<int, 3> &highest, const std::vector<Point> &points) {
     const auto n = static_cast<int>(points.size());
     for (int d = 0; d < 3; ++d) {
       sines[d].setOnes(n, highest[d] + 1);
       slopes[d].resizeLike(sines[d]);
-      if (d >= domain.dim)
+      if (d >= domain.type.dim)
         continue;
       const double k = wavenumber(domain, d, 1);
       for (int q = 0; q < n; ++q) {
@@ -59,7 +58,7 @@ private:
 /// combined into as few terms as the run's duration needs.
 class SineSeries : public Expansion {
 public:
-  SineSeries(const BenchmarkDomain &box, std::vector<Mode> terms, const double typical_wavenumber,
+  SineSeries(const Box &box, std::vector<Mode> terms, const double typical_wavenumber,
              const double final_time, const double accuracy)
       : domain(box), modes(std::move(terms)), typical(typical_wavenumber) {
     std::sort(modes.begin(), modes.end(),
@@ -91,7 +90,7 @@ public:
   [[nodiscard]] std::vector<Matrix> shapes(const std::vector<Point> &points) const override {
     const Factors factors(domain, highest, points);
     std::vector<Matrix> result;
-    for (int axis = -1; axis < domain.dim; ++axis) {
+    for (int axis = -1; axis < domain.type.dim; ++axis) {
       Matrix sums = Matrix::Zero(static_cast<int>(points.size()), to_shapes.rows());
       for (std::size_t m = 0; m < modes.size(); ++m)
         sums.col(groups[m]).array() += modes[m].coefficient * factors.product(modes[m], axis);
@@ -117,7 +116,7 @@ public:
 
   [[nodiscard]] double roughness_in_space(const SpaceTimeBox box) const override {
     double longest = 0;
-    for (int d = 0; d < domain.dim; ++d)
+    for (int d = 0; d < domain.type.dim; ++d)
       longest = std::max(longest, box[d].upper - box[d].lower);
     return typical * longest / 2;
   }
@@ -155,7 +154,7 @@ private:
     to_shapes = norms.cwiseInverse().asDiagonal() * basis;
   }
 
-  BenchmarkDomain domain;
+  Box domain;
   std::vector<Mode> modes;
   double typical;
   std::array<int, 3> highest{};
@@ -184,10 +183,10 @@ private:
 
 } // namespace
 
-std::unique_ptr<ExactSolution> make_standing_wave(const BenchmarkDomain &domain,
+std::unique_ptr<ExactSolution> make_standing_wave(const Box &domain,
                                                   const std::array<int, 3> &mode_numbers) {
   Mode mode{{}, 1, 0};
-  for (int d = 0; d < domain.dim; ++d) {
+  for (int d = 0; d < domain.type.dim; ++d) {
     mode.numbers[d] = mode_numbers[d];
     mode.frequency = std::hypot(mode.frequency, wavenumber(domain, d, mode_numbers[d]));
   }
@@ -196,12 +195,11 @@ std::unique_ptr<ExactSolution> make_standing_wave(const BenchmarkDomain &domain,
 
 // The Gaussian is negligible on the boundary, so its sine coefficients are those on the whole line:
 // (2/length) √π exp(−k²/4) sin(−k lower).
-std::unique_ptr<ExactSolution> make_propagating_wave(const BenchmarkDomain &domain,
-                                                     const double final_time,
+std::unique_ptr<ExactSolution> make_propagating_wave(const Box &domain, const double final_time,
                                                      const double accuracy) {
   const double cutoff = 2 * std::sqrt(-std::log(accuracy));
   std::vector<Mode> modes{{{}, 1, 0}};
-  for (int d = 0; d < domain.dim; ++d) {
+  for (int d = 0; d < domain.type.dim; ++d) {
     std::vector<Mode> extended;
     for (const Mode &mode : modes)
       for (int m = 1; m == 1 || std::hypot(mode.frequency, wavenumber(domain, d, m)) <= cutoff;

@@ -4,8 +4,10 @@ WAVEBOUND names the binary and MPIEXEC the launcher. A case is a dict such as
 {"Mesh/Dimension": 1, "Estimator/Damping": [0.3, 1]}, or the path of a parameter file.
 """
 import contextlib
+import functools
 import json
 import os
+import re
 import shlex
 import signal
 import subprocess
@@ -31,6 +33,15 @@ OPEN_MPI = {
     "OMPI_MCA_odls_base_sigkill_timeout": "0",
 }
 FAILURE, BAD_INPUT, STOPPED_EARLY = 1, 2, 3
+
+
+@functools.cache
+def simplex_degrees():
+    """Cubic simplices need deal.II 9.6."""
+    text = subprocess.run([os.environ["WAVEBOUND"], "--version"], env=OPEN_MPI | os.environ,
+                          capture_output=True, text=True, check=True).stdout
+    version = tuple(map(int, re.search(r"deal\.II (\d+)\.(\d+)", text).groups()))
+    return [1, 2, 3] if version >= (9, 6) else [1, 2]
 
 
 def as_text(value):

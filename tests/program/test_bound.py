@@ -144,3 +144,51 @@ def test_the_report_rounds_the_guarantee_up_and_names_what_dominates(wavebound):
     assert 1 <= stated / (run.result["bound"] / run.result["solution_norm"]) <= 1.01
     assert "Largest part of the bound: time step" in run.text
     assert run.summary["warnings"] == []
+
+
+# Between Neumann walls the mean of u is the source's integral, integrated twice in time. The error
+# is at least the norm of the mean velocity that the computed solution lacks.
+CLOSED_LINE = box("line", 4) | {"Problem/Neumann boundaries": "xmin, xmax", "Estimator/Damping": 1,
+                                "Problem/Final time": 1, "Source/Wavelet": "4*t^3"}
+
+
+@pytest.mark.parametrize("source, mean_velocity", [
+    ({"Source/Shape": "x^(-0.25)"}, "4/3 * t^4"),
+    ({"Source/Shape": "1 + 1e12*gaussian(0.5, 1e-12)"}, "(1 + sqrt(pi)) * t^4"),
+    ({"Source/Shape": "1e11 * (x < 1e-11)"}, "t^4"),
+    ({"Source/Wavelet": "", "Source/Function": "4e4*t^3*gaussian(0.37, 1e-4) + 1e12*(t > 1.001)"},
+     "sqrt(pi) * t^4"),
+    ({"Source/Wavelet": "1e15 * (t > 0.33) * (t < 0.33 + 1e-15)", "Source/Shape": 1}, "t > 0.33"),
+    ({"Source/Wavelet": "exp(-40 - ((t - 0.33)/1e-5)^2)", "Source/Shape": 1},
+     "sqrt(pi) * 1e-5 * exp(-40) * (t > 0.34)"),
+    ({"Source/Wavelet": "4e-170 * t^3", "Source/Shape": 1}, "1e-170 * t^4")],
+    ids=["singular", "at a vertex", "at the wall", "dwarfed", "instant", "faint", "underflow"])
+def test_a_hidden_source_is_in_the_bound_or_there_is_none(wavebound, source, mean_velocity):
+    run = wavebound(CLOSED_LINE | source)
+    if "bound" not in run.result:
+        assert run.summary["warnings"] and "at most" not in run.text
+        return
+    t, weights = gauss_rule(0.34, 1)
+    velocity = evaluate(mean_velocity, t=t) * np.exp(-t)
+    least_norm = velocity.max() * np.sqrt(weights @ (velocity / velocity.max())**2)
+    assert run.result["bound"] >= least_norm - run.result["solution_norm"]
+
+
+def test_a_loose_solver_tolerance_leaves_only_the_direct_bound(wavebound):
+    run = wavebound(box("triangle", 8, 0, 10) | standing_benchmark() | {
+        "Discretization/Solver tolerance": 0.01})
+    assert "bound_duality" not in run.result and "Solver tolerance" in run.text
+    assert_bounds_hold(run.summary["results"])
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_compression_in_time_leaves_the_estimate_as_it_is(wavebound, ranks):
+    # Only a run of this size that asks for no bound is compressed.
+    case = box("quadrilateral", 60, -3, 3) | {
+        "Discretization/Degree": 4, "Discretization/Mass matrix": "lumped",
+        "Problem/Absorbing boundaries": "xmax, ymin", "Problem/Final time": 5,
+        "Source/Wavelet": "ricker(1)", "Source/Shape": "gaussian(1, -1, 0.3)"}
+    compressed = wavebound(case | {"Estimator/Compute": "estimate"}, ranks=ranks).result
+    full = wavebound(case).result
+    assert compressed["R"] != full["R"]
+    assert compressed == pytest.approx({key: full[key] for key in compressed}, rel=2e-4)

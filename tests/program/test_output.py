@@ -4,7 +4,7 @@ import re
 import numpy as np
 import pytest
 
-from harness import assert_same_results, files_in
+from harness import assert_same_results, files_in, simplex_degrees
 from meshes import CELL_TYPES, Grid, box, dimension
 from solutions import (FORCING, RAMP, SMALL_CASE, bubble, evaluate, manufactured,
                        standing_benchmark, standing_wave)
@@ -12,7 +12,7 @@ from vtk_files import Fields
 
 BETWEEN_NODES = [0.21, 0.13, 0.44]
 ELEMENTS = [(cell_type, degree) for cell_type, (_, simplex) in CELL_TYPES.items()
-            for degree in ([1, 2] if simplex else [1, 2, 3])]
+            for degree in (simplex_degrees() if simplex else [1, 2, 3])]
 
 
 def assert_indicators_sum_up(run):

@@ -1,23 +1,19 @@
 #pragma once
 
+#include <wavebound/mesh/box.h>
 #include <wavebound/problem/exact_solution.h>
 
 namespace wavebound {
 
-/// A box with a Dirichlet boundary and μ = κ = 1.
-struct BenchmarkDomain {
-  int dim;
-  Point lower;
-  Point upper;
-};
+// The benchmarks are posed in a box with a Dirichlet boundary and μ = κ = 1.
 
 /// The solution for f = g(t) Π sin(mᵢ π (xᵢ − lowerᵢ)/lengthᵢ).
-std::unique_ptr<ExactSolution> make_standing_wave(const BenchmarkDomain &domain,
+std::unique_ptr<ExactSolution> make_standing_wave(const Box &domain,
                                                   const std::array<int, 3> &mode_numbers);
 
 /// The solution for f = g(t) exp(−|x|²) up to a final time, as a sine series with the given
 /// relative accuracy.
-std::unique_ptr<ExactSolution> make_propagating_wave(const BenchmarkDomain &domain,
-                                                     double final_time, double accuracy);
+std::unique_ptr<ExactSolution> make_propagating_wave(const Box &domain, double final_time,
+                                                     double accuracy);
 
 } // namespace wavebound

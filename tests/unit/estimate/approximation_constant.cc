@@ -1,5 +1,6 @@
 #include "../solver/test_spaces.h"
 #include <wavebound/estimate/approximation_constant.h>
+#include <wavebound/solver/poisson_solver.h>
 
 #include <Eigen/Eigenvalues>
 

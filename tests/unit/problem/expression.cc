@@ -1,4 +1,5 @@
 #include "../base/input_testing.h"
+#include "formula_testing.h"
 #include <wavebound/problem/expression.h>
 
 #include <cmath>
@@ -8,10 +9,6 @@ namespace wavebound {
 namespace {
 
 using namespace input_testing;
-
-Expression parse(const std::string &text) {
-  return {text, {3, true, {}}};
-}
 
 TEST(Expression, FollowsTheUsualRules) {
   const double x = 2, y = 3, z = -0.5, t = 0.25;

@@ -1,3 +1,4 @@
+#include "formula_testing.h"
 #include <wavebound/base/format.h>
 #include <wavebound/problem/expression.h>
 #include <wavebound/problem/formula_functions.h>
@@ -10,10 +11,6 @@
 
 namespace wavebound {
 namespace {
-
-Expression parse(const std::string &text) {
-  return {text, {3, true, {}}};
-}
 
 Enclosure enclose(const std::string &text, const Interval &x, const Interval &y = {}) {
   return parse(text).enclose({{x, y, {}, x}});

@@ -12,7 +12,7 @@ namespace {
 
 using namespace input_testing;
 
-WaveletTable parse(const std::string &bytes) {
+WaveletTable parse_table(const std::string &bytes) {
   return parse_wavelet_table(decode_lines(bytes, "w.csv"), "w.csv");
 }
 
@@ -26,7 +26,7 @@ TEST(WaveletTable, ReadsFilesAsPeopleSaveThem) {
            ",0,1,\n,0.5,-2.25,\n,1,300,",
            as_utf16("t\tf\r\n0\t1\r\n0.5\t-2.25\r\n1\t300\r\n", false)}) {
     SCOPED_TRACE(bytes);
-    const WaveletTable table = parse(bytes);
+    const WaveletTable table = parse_table(bytes);
     EXPECT_EQ(table.times, (std::vector<double>{0, 0.5, 1}));
     EXPECT_EQ(table.values, (std::vector<double>{1, -2.25, 300}));
   }
@@ -48,12 +48,12 @@ TEST(WaveletTable, RefusesFaultsWithTheirLine) {
            {"0.1s 0\n1 1\n2 0", {"line 1", "0.1s"}},
            {"0 0\n1 1\ntotal 1", {"line 3", "total"}},
            {"t f\n0 1", {"fewer than two"}}})
-    EXPECT_TRUE(is_refused([&text = bytes] { parse(text); }, parts)) << bytes;
+    EXPECT_TRUE(is_refused([&text = bytes] { parse_table(text); }, parts)) << bytes;
 }
 
 TEST(WaveletTable, SurvivesMutations) {
   mutate("\"t\";f\n# note\n0;1\n0,5;-2,5e1\n1;3\n2 4\n3,5\n", 3000, [](const std::string &bytes) {
-    const WaveletTable table = parse(bytes);
+    const WaveletTable table = parse_table(bytes);
     ASSERT_EQ(table.times.size(), table.values.size());
     for (std::size_t i = 1; i < table.times.size(); ++i)
       ASSERT_TRUE(table.times[i] > table.times[i - 1] && std::isfinite(table.values[i]));
