@@ -106,6 +106,7 @@ Source benchmark_source(const Case &given, const Box &box) {
   const int dim = given.mesh.type.dim;
   const bool standing = given.benchmark == Benchmark::standing;
   std::vector<std::string> parts;
+  parts.reserve(dim);
   for (int d = 0; d < dim; ++d)
     parts.push_back(standing ? concat(std::setprecision(17), "sin(", given.mode_numbers[d], "*pi*(",
                                       "xyz"[d], " - ", box.lower[d], ")/",

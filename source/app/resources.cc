@@ -42,12 +42,9 @@ MemoryPlan::MemoryPlan(const Case &given, const int n_ranks) {
   may_compress = given.compute == Compute::estimate && n_dofs >= 5e4 && nodes_per_cell >= 10 &&
                  !given.problem.source.function;
   // Longer blocks spread the cost of building unshared matrices, and the overhead on small meshes.
-  const bool is_tetrahedral = type.simplex && type.dim == 3;
-  const bool long_blocks = (type.dim == 1 || is_tetrahedral) && !given.problem.source.function;
-  n_columns = !estimates && !measures          ? 32
-              : may_compress && is_tetrahedral ? 192
-              : long_blocks                    ? 128
-                                               : 64;
+  n_columns = estimates || measures ? 64 : 32;
+  if (n_columns == 64 && !given.problem.source.function && (type.dim == 1 || (type.simplex && type.dim == 3)))
+    n_columns = may_compress ? 192 : 112;
   matrix_budget = estimates ? std::max(3e8 / n_ranks, 2500 * dofs) : 0;
 
   const double vectors =

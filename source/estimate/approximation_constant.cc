@@ -37,6 +37,7 @@ double approximation_constant(const WaveOperators &operators, Equilibrator &equi
 
   ResidualMap map(operators, equilibrator, tolerance);
   std::vector<Lanczos> processes;
+  processes.reserve(n_starts);
   for (int start = 0; start < n_starts; ++start)
     processes.emplace_back(
         map.layout(), [](Vector &x, Vector &result) { result = x; },

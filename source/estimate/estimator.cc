@@ -180,6 +180,7 @@ std::vector<Estimator::Progress> Estimator::add(const StepBlock &block,
 
   current.integrals.topRows(Integrals::first_additive).setZero();
   std::vector<Progress> progress;
+  progress.reserve(steps.size());
   for (int i = 0; i < n_steps; ++i)
     progress.push_back(
         {std::sqrt(std::abs(results(Integrals::count, i))),

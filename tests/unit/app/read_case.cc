@@ -106,7 +106,8 @@ TEST_F(ReadCase, RefusesABoxBeyondTheMemoryCap) {
   ASSERT_EQ(getrlimit(RLIMIT_AS, &before), 0);
   const rlimit capped{std::min<rlim_t>(before.rlim_cur, 4'000'000'000), before.rlim_max};
   ASSERT_EQ(setrlimit(RLIMIT_AS, &capped), 0);
-  EXPECT_TRUE(refuses({"Mesh/Subdivisions=10000"}, {"memory"}));
+  // An odd number cannot come from refining a coarser box.
+  EXPECT_TRUE(refuses({"Mesh/Subdivisions=10001"}, {"memory"}));
   setrlimit(RLIMIT_AS, &before);
 }
 

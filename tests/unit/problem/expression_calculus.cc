@@ -157,9 +157,10 @@ TEST(Roughness, IgnoresNegligibleParts) {
     EXPECT_GT(enclose(text, {7, 13}).roughness, 1) << text;
 }
 
-/// Bisects until the roughness is 1, then applies a Gauss rule.
+/// Bisects until the roughness is 1 or the variation negligible, then applies a Gauss rule.
 double integrate(const Expression &f, const double from, const double to, int &n_boxes) {
-  if (to - from > 1e-12 && f.enclose({{{from, to}}}).roughness > 1)
+  const auto [range, roughness] = f.enclose({{{from, to}}});
+  if (to - from > 1e-12 && roughness > 1 && range.upper - range.lower > 1e-14)
     return integrate(f, from, (from + to) / 2, n_boxes) +
            integrate(f, (from + to) / 2, to, n_boxes);
   ++n_boxes;
