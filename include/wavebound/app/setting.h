@@ -45,6 +45,7 @@ struct Setting {
   template <typename Value>
   [[nodiscard]] Value choice(const std::vector<std::pair<std::string, Value>> &options) const {
     std::vector<std::string> names;
+    names.reserve(options.size());
     for (const auto &option : options)
       names.push_back(option.first);
     return options[index_among(names)].second;

@@ -63,7 +63,7 @@ TEST_P(GmshReader, ReadsWhatEditorsAndOtherToolsMakeOfAFile) {
     for (const std::string &edited :
          {"\xEF\xBB\xBF" + text, replace_all_copy(text, "\n", "\r\n"),
           replace_all_copy(text, "\n", " \t\n\n"), replace_all_copy(text, "è", "\xE8"),
-          comment + text + comment, text.substr(0, text.size() - 1)})
+          std::string(comment).append(text).append(comment), text.substr(0, text.size() - 1)})
       expect_identical(parse_gmsh(edited, "test.msh"), parse_gmsh(text, "test.msh"));
   }
 }

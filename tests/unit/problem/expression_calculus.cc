@@ -70,7 +70,8 @@ TEST(Enclosure, HoldsEveryValueOfRandomFormulas) {
     ASSERT_GE(roughness, 0) << f.text();
     n_bounded += std::isfinite(range.upper - range.lower);
     for (int i = 0; i < 36; ++i) {
-      const double value = f.value({x + i % 6 / 5. * size, 0, 0}, t + i / 6 / 5. * size);
+      const int row = i / 6, column = i % 6;
+      const double value = f.value({x + column / 5. * size, 0, 0}, t + row / 5. * size);
       const double slack = 1e-13 * std::abs(value);
       ASSERT_TRUE(!std::isfinite(value)
                       ? std::isinf(roughness) || !std::isfinite(range.upper - range.lower)
