@@ -21,7 +21,7 @@ option(WAVEBOUND_UNITY "Compile each folder as one unit: faster to build once, s
 option(WAVEBOUND_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
 option(WAVEBOUND_TESTS "Configure the tests" ON)
 
-find_package(Boost REQUIRED COMPONENTS program_options)
+find_package(Boost CONFIG REQUIRED COMPONENTS program_options)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(nlohmann_json 3.9 REQUIRED)
 find_package(ZLIB REQUIRED)

@@ -85,7 +85,7 @@ std::optional<std::string> obstacle_to_duality(const Case &given) {
 }
 
 std::vector<std::string> find_warnings(const Case &given, const Resolution &resolution,
-                                       const Load &load,
+                                       const std::optional<Point> &unresolved_point,
                                        const std::optional<double> unresolved_time,
                                        const Summary &summary) {
   std::vector<std::string> warnings;
@@ -94,8 +94,9 @@ std::vector<std::string> find_warnings(const Case &given, const Resolution &reso
   };
   const char *consequence =
       " The results may miss a part of the source, and nothing is guaranteed.";
-  if (const auto &point = load.unresolved_point())
-    warn("The source could not be integrated accurately near ", describe(*point, summary.dimension),
+  if (unresolved_point)
+    warn("The source could not be integrated accurately near ",
+         describe(*unresolved_point, summary.dimension),
          ": it jumps, is singular or oscillates too fast there.", consequence,
          " Smooth it, or let faces of the mesh follow the jump.");
   if (unresolved_time)

@@ -97,6 +97,7 @@ void write_checkpoint(const std::filesystem::path &file, const Space &space,
   Json header{{"fingerprints", case_fingerprints},
               {"time_step", schedule.time_step},
               {"critical_time_step", schedule.critical_time_step},
+              {"cfl_fraction", schedule.cfl_fraction},
               {"dampings", schedule.dampings},
               {"snapshot_spacing", schedule.snapshot_spacing},
               {"history_stride", schedule.history_stride},
@@ -119,6 +120,8 @@ void write_checkpoint(const std::filesystem::path &file, const Space &space,
   }
   if (const auto &estimator = state.estimator) {
     header["integrals"] = to_json(estimator->integrals);
+    if (estimator->unresolved_point)
+      header["unresolved_point"] = *estimator->unresolved_point;
     header["unresolved_time"] = to_json(estimator->unresolved_time);
     header["approximation_constant"] = to_json(estimator->approximation_constant);
     cell_data.bottomRows(n_sums) = estimator->cell_sums;
@@ -129,8 +132,16 @@ void write_checkpoint(const std::filesystem::path &file, const Space &space,
 RestartState read_checkpoint(const Checkpoint &checkpoint, const Case &given, const Space &space) {
   const Json &header = checkpoint.header();
   RestartState state;
-  state.schedule = {header["time_step"], header["critical_time_step"], header["dampings"],
-                    header["snapshot_spacing"], header["history_stride"]};
+  state.schedule = {
+      header["time_step"],      header["critical_time_step"],
+      header["dampings"],       header["snapshot_spacing"],
+      header["history_stride"], header.value("cfl_fraction", given.discretization.cfl_fraction)};
+  if (!given.discretization.time_step &&
+      given.discretization.cfl_fraction != state.schedule.cfl_fraction)
+    checkpoint.refuse(concat("a resumed run keeps its time step, which came from the CFL fraction ",
+                             state.schedule.cfl_fraction,
+                             ". Undo the change to Discretization/CFL "
+                             "fraction, or run again without --resume."));
   if (given.discretization.time_step.value_or(state.schedule.time_step) != state.schedule.time_step)
     checkpoint.refuse(concat("it has the time step ", header["time_step"].dump(),
                              ". Set Discretization/Time step to that or to automatic."));
@@ -159,6 +170,8 @@ RestartState read_checkpoint(const Checkpoint &checkpoint, const Case &given, co
   if (header.contains("integrals"))
     state.estimator = {
         to_matrix(header["integrals"], n_dampings), cell_data.bottomRows(cell_data.rows() - 2 * n),
+        header.contains("unresolved_point") ? std::optional(header["unresolved_point"].get<Point>())
+                                            : std::nullopt,
         to_optional(header["unresolved_time"]), to_optional(header["approximation_constant"])};
   return state;
 }

@@ -1,5 +1,6 @@
 #include <wavebound/app/restart.h>
 #include <wavebound/app/session.h>
+#include <wavebound/base/errors.h>
 
 #include <csignal>
 
@@ -15,13 +16,15 @@ void note_signal(const int number) {
 } // namespace
 
 Session::Session(const Communicator &communicator, Log &output, const CommandLine &command_line,
-                 const Case &given, const Stopwatch &started)
+                 Case &given, const Stopwatch &started)
     : comm(communicator), log(output), directory(comm, given.output.directory),
       case_fingerprints(fingerprints(given)), since_last_run(started), input(given),
       command(command_line), since_start(started) {
   if (command.resume)
     check_fingerprints(checkpoint.emplace(comm, directory / file_names::checkpoint),
                        case_fingerprints);
+  if (checkpoint && !given.dampings_given)
+    given.dampings = checkpoint->header()["dampings"].get<std::vector<double>>();
   if (command.action == CommandLine::Action::run)
     for (const int number : {SIGUSR1, SIGTERM})
       std::signal(number, note_signal);
@@ -31,19 +34,27 @@ void Session::open_output() {
   if (is_open)
     return;
   is_open = true;
+  const std::string saved_mesh = std::filesystem::weakly_canonical(directory / file_names::mesh);
+  const bool reads_saved_mesh = input.parameters_as_used.find(saved_mesh) != std::string::npos;
+  if (reads_saved_mesh && input.refinement.tolerance)
+    throw InputError("Mesh/File: this run would replace its own input, " + saved_mesh +
+                     ". Use a copy of the mesh, or another Output/Directory.");
   directory.claim();
-  if (!command.resume) {
-    const std::string saved_mesh = std::filesystem::weakly_canonical(directory / file_names::mesh);
-    const std::string action = directory.make_room(
-        command.overwrite, input.parameters_as_used.find(saved_mesh) != std::string::npos);
+  std::string parameters = input.parameters_as_used;
+  if (checkpoint) {
+    const Json &header = checkpoint->header();
+    parameters = concat("# Resumed with the time step ", header["time_step"].dump(),
+                        " and the dampings ", header["dampings"].dump(), ".\n", parameters);
+  } else {
+    const std::string action = directory.make_room(command.overwrite, reads_saved_mesh);
     if (!action.empty())
       log.line(action);
   }
   log.copy_to(directory / file_names::log);
-  comm.on_root([&] { replace_file(directory / file_names::parameters, input.parameters_as_used); });
+  comm.on_root([&] { replace_file(directory / file_names::parameters, parameters); });
 }
 
-std::optional<std::string> Session::reason_to_stop(const double seconds_to_next_chance) const {
+bool Session::must_stop(const double seconds_to_next_chance, const std::string &place) const {
   constexpr double out_of_time = 0.5;
   const auto &limit = input.output.wall_time_limit;
   const bool is_late = limit && since_start.elapsed() + seconds_to_next_chance > *limit;
@@ -51,10 +62,13 @@ std::optional<std::string> Session::reason_to_stop(const double seconds_to_next_
                                  : is_late            ? out_of_time
                                                       : 0);
   if (reason == 0)
-    return std::nullopt;
-  if (reason == out_of_time)
-    return "the wall time limit";
-  return reason == SIGTERM ? "SIGTERM" : "SIGUSR1";
+    return false;
+  log.line("Stopped by ",
+           reason == out_of_time ? "the wall time limit"
+           : reason == SIGTERM   ? "SIGTERM"
+                                 : "SIGUSR1",
+           " ", place, ". Continue with --resume.");
+  return true;
 }
 
 Json Session::resumed_loop() const {

@@ -25,7 +25,7 @@ Summary Simulation::run(Json loop_state) {
   start_run();
 
   Progress progress(session.log, grid, state.next_interval(), !loop.is_null());
-  while (state.next_interval() < grid.n_steps) {
+  while (!is_finished()) {
     const IntervalRange range =
         StepBlock::next_range(state.next_interval(), grid, memory.n_columns);
     advance(range);
@@ -82,6 +82,10 @@ void Simulation::setup_estimator() {
                                         memory.matrix_budget, memory.may_compress});
   if (state.estimator) {
     estimator->state() = *state.estimator;
+    if (load->unresolved_point())
+      estimator->state().unresolved_point = load->unresolved_point();
+    if (obstacle_to_duality(input))
+      estimator->state().approximation_constant.reset();
   } else if (with_bounds && !load->unresolved_point() && !obstacle_to_duality(input)) {
     session.log.transient("Computing the approximation constant");
     // The constant is inflated by several percent, so its solves need far fewer digits.
@@ -94,7 +98,9 @@ void Simulation::setup_estimator() {
 void Simulation::start_run() {
   release_free_memory();
   if (session.checkpoint)
-    session.log.line("Resuming at step ", std::max<Step>(state.next_interval(), 0), ".");
+    session.log.paragraph(
+        concat("Resuming at step ", std::max<Step>(state.next_interval(), 0),
+               ", with the checkpoint's time step, dampings and snapshot spacing."));
   else if (!loop.is_null())
     checkpoint(); // The last one belongs to the files that are about to go.
   session.checkpoint.reset();
@@ -147,13 +153,11 @@ void Simulation::output_block(const IntervalRange &range) {
 }
 
 bool Simulation::may_continue() {
-  if (state.next_interval() == grid.n_steps)
+  if (is_finished())
     return true;
-  if (const auto reason = session.reason_to_stop(since_block.lap())) {
-    session.log.line("Stopped by ", *reason, " at step ", state.next_interval(), " of ",
-                     grid.n_steps, ". Continue with --resume.");
+  if (session.must_stop(since_block.lap(),
+                        concat("at step ", state.next_interval(), " of ", grid.n_steps)))
     return false;
-  }
   if (session.comm.any(since_checkpoint.elapsed() >= input.output.checkpoint_interval))
     checkpoint();
   seconds.output += session.since_last_run.lap();
@@ -194,7 +198,7 @@ Summary Simulation::output_results() {
   const Communicator &comm = session.comm;
   Summary summary = describe();
   summary.grid.n_steps = state.next_interval();
-  summary.complete = state.next_interval() == grid.n_steps;
+  summary.complete = is_finished();
   for (const double damping : state.schedule.dampings) {
     const auto index = static_cast<int>(summary.results.size());
     summary.results.push_back({damping,
@@ -207,7 +211,8 @@ Summary Simulation::output_results() {
     output->write_indicators(*estimator);
   }
   summary.warnings =
-      find_warnings(input, *resolution, *load,
+      find_warnings(input, *resolution,
+                    estimator ? estimator->state().unresolved_point : load->unresolved_point(),
                     estimator ? estimator->state().unresolved_time : std::nullopt, summary);
   checkpoint();
 

@@ -104,6 +104,7 @@ ExitStatus run_study(Session &session, const Case &given, const bool check_only)
     Simulation simulation(session, level, step_rule(study, run, anchor));
     loop.update(
         {{"run", index}, {"rows", table.rows()}, {"anchor", {anchor.step, anchor.mesh_size}}});
+    const bool was_finished = simulation.is_finished();
     const Summary summary = simulation.run(loop);
     if (!summary.complete)
       return ExitStatus::stopped_early;
@@ -125,6 +126,8 @@ ExitStatus run_study(Session &session, const Case &given, const bool check_only)
       session.log.line("The table is in ", (session.directory / file_names::convergence).string());
       return ExitStatus::done;
     }
+    if (!was_finished && session.must_stop(0, concat("after run ", index + 1, " of ", runs.size())))
+      return ExitStatus::stopped_early;
   }
 }
 

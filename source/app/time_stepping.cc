@@ -40,9 +40,12 @@ Schedule make_schedule(const Case &given, const StepRequest &request, const doub
 
   constexpr Step history_rows = 100;
   const int n_snapshots = given.output.snapshots;
-  return {grid.time_step, critical_step, given.dampings,
+  return {grid.time_step,
+          critical_step,
+          given.dampings,
           n_snapshots > 0 ? std::min(given.final_time, grid.final_time()) / n_snapshots : 0,
-          std::max<Step>(grid.n_steps / history_rows, 1)};
+          std::max<Step>(grid.n_steps / history_rows, 1),
+          given.discretization.cfl_fraction};
 }
 
 } // namespace wavebound

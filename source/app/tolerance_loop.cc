@@ -43,12 +43,15 @@ public:
       throw InputError(concat("Refinement/Maximum unknowns: the first mesh already has ", n_dofs(),
                               ". Raise the limit, or start from a coarser mesh."));
     for (;; ++cycle) {
+      const bool was_finished = simulation->is_finished();
       const Summary summary = simulation->run(state());
       if (!summary.complete)
         return report_interruption();
       record(summary);
       if (const auto outcome = prepare_next_cycle(summary))
         return finish(summary, *outcome);
+      if (!was_finished && session.must_stop(0, concat("after cycle ", cycle)))
+        return report_interruption();
     }
   }
 
@@ -161,7 +164,7 @@ private:
     }
     if (n_dofs() > input.refinement.max_unknowns)
       return too_many;
-    if (last < best || cycle == 0) {
+    if (last <= best || cycle == 0) {
       best = std::min(last, best);
       session.directory.save_best_cycle();
     }
@@ -169,7 +172,7 @@ private:
   }
 
   ExitStatus report_interruption() {
-    if (cycle > 0)
+    if (best < no_bound)
       session.log.paragraph(
           concat("The best finished cycle guarantees a relative error of at most ",
                  percent_rounded_up(best), ". Its results are in ",
@@ -179,10 +182,13 @@ private:
 
   ExitStatus finish(const Summary &summary, const std::string &obstacle) {
     const bool earlier_is_better = cycle > 0 && best < last;
-    if (earlier_is_better)
+    if (earlier_is_better) {
       session.directory.restore_best_cycle();
-    else
+      session.log.line("\nAn earlier cycle was better than the last. Its results are in ",
+                       (session.directory / file_names::summary).string());
+    } else {
       print_report(session.log, current, summary);
+    }
     session.directory.remove_best_cycle();
     session.log.line("The mesh is in ", (session.directory / file_names::mesh).string());
 

@@ -23,16 +23,18 @@ Estimate make_estimate(const Vector &integrals, const double damping) {
 Bounds make_bounds(const Vector &integrals, const double damping,
                    const std::optional<double> approximation_constant) {
   const Vector norm = integrals.cwiseMax(0).cwiseSqrt();
-  const double data = norm[Integrals::source_sampling] + norm[Integrals::mean] +
-                      norm[Integrals::source_uncertainty];
+  // A shorter step does nothing for the last two, so they count towards the part "space".
+  const double sampling = norm[Integrals::source_sampling];
+  const double unsampled = norm[Integrals::mean] + norm[Integrals::source_uncertainty];
+  const double data = sampling + unsampled;
 
   Bounds bounds;
   const double s = std::hypot(norm[Integrals::residual_rate], data);
   bounds.direct =
       (s + std::hypot(s, std::sqrt(damping) * norm[Integrals::boundary_defect])) / (2 * damping);
   const double spatial = integrals[Integrals::residual_rate] - integrals[Integrals::defect_rate];
-  bounds.parts = {std::sqrt(std::max(spatial, 0.)) / damping, 0,
-                  make_estimate(integrals, damping).M, data / damping};
+  bounds.parts = {(std::sqrt(std::max(spatial, 0.)) + unsampled) / damping, 0,
+                  make_estimate(integrals, damping).M, sampling / damping};
   if (!approximation_constant)
     return bounds;
 
@@ -44,8 +46,8 @@ Bounds make_bounds(const Vector &integrals, const double damping,
   const double oscillation = norm[Integrals::oscillation_rate];
   bounds.duality = projection + std::hypot(data + dispersion, stepping + oscillation) / damping;
   if (bounds.duality_wins())
-    bounds.parts = {projection + oscillation / damping, dispersion / damping, stepping / damping,
-                    data / damping};
+    bounds.parts = {projection + (oscillation + unsampled) / damping, dispersion / damping,
+                    stepping / damping, sampling / damping};
   return bounds;
 }
 

@@ -39,6 +39,7 @@ Estimator::Estimator(const Space &finite_element_space, const Load &source,
   for (std::size_t cell = 0; cell < space.n_cells(); ++cell)
     residuals.add_user(space.class_index(cell));
   const auto n_dampings = static_cast<Eigen::Index>(sums.size());
+  current.unresolved_point = load.unresolved_point();
   current.integrals = Matrix::Zero(Integrals::count, n_dampings);
   current.cell_sums = Matrix::Zero(DampedSums::n_cell_sums * n_dampings,
                                    static_cast<Eigen::Index>(space.n_owned_cells()));
@@ -191,7 +192,7 @@ std::vector<Estimator::Progress> Estimator::add(const StepBlock &block,
 
 Estimate Estimator::evaluate(const Vector &integrals, const int damping) const {
   Estimate estimate = make_estimate(integrals, options.dampings[damping]);
-  if (options.with_bounds && !load.unresolved_point() && !current.unresolved_time)
+  if (options.with_bounds && !current.unresolved_point && !current.unresolved_time)
     estimate.bounds =
         make_bounds(integrals, options.dampings[damping], current.approximation_constant);
   return estimate;

@@ -47,7 +47,8 @@ Listing results_in(const fs::path &directory) {
 
 Listing best_cycle_in(const fs::path &directory) {
   Listing listing = results_in(directory / file_names::best_cycle);
-  list_files(directory / file_names::best_cycle, {file_names::mesh}, listing);
+  list_files(directory / file_names::best_cycle, {file_names::mesh, file_names::checkpoint},
+             listing);
   for (fs::path &file : listing)
     file = file_names::best_cycle / file;
   return listing;
@@ -65,7 +66,7 @@ void remove_files(const fs::path &directory, const Listing &listing) {
 void copy_results(const fs::path &from, const fs::path &to) {
   remove_files(to, results_in(to));
   Listing listing = results_in(from);
-  list_files(from, {file_names::mesh}, listing);
+  list_files(from, {file_names::mesh, file_names::checkpoint}, listing);
   for (const fs::path &file : listing) {
     fs::create_directories((to / file).parent_path());
     fs::copy_file(from / file, to / file, fs::copy_options::overwrite_existing);
@@ -134,6 +135,8 @@ std::string OutputDirectory::make_room(const bool overwrite, const bool keep_mes
         fs::create_directories((folder / file).parent_path());
         fs::rename(root / file, folder / file);
       }
+      if (keep_mesh)
+        fs::copy_file(root / name::mesh, folder / name::mesh);
       action = concat("Moved the files of an earlier run to ", folder.string(), ".");
     }
     remove_files(root, earlier);
@@ -150,11 +153,7 @@ void OutputDirectory::save_best_cycle() {
 }
 
 void OutputDirectory::restore_best_cycle() {
-  on_root([&] {
-    // The checkpoint belongs to the results that are replaced.
-    fs::remove(root / file_names::checkpoint);
-    copy_results(root / file_names::best_cycle, root);
-  });
+  on_root([&] { copy_results(root / file_names::best_cycle, root); });
 }
 
 void OutputDirectory::remove_best_cycle() {

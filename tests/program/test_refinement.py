@@ -4,7 +4,7 @@ import re
 import numpy as np
 import pytest
 
-from harness import STOPPED_EARLY, assert_bounds_hold, assert_same_results, overrides
+from harness import BAD_INPUT, STOPPED_EARLY, assert_bounds_hold, assert_same_results, overrides
 from meshes import box, dimension, l_shape
 from reference_cases import CASES
 from solutions import FORCING, RAMP, corner_singularity, manufactured, standing_benchmark
@@ -106,3 +106,20 @@ def test_the_final_mesh_reproduces_the_last_cycle_on_one_rank(wavebound, cell_ty
                               "Discretization/Time step": run.summary["time_step"],
                               "Refinement/Tolerance": "off"}, output="again")
     assert_same_results(again, run)
+
+
+def test_a_jump_in_the_source_does_not_shorten_the_step_for_ever(wavebound):
+    run = wavebound(box("quadrilateral", 8, -1, 1) | {
+        "Problem/Final time": 3, "Source/Wavelet": "ricker(0.7)", "Estimator/Damping": 2,
+        "Source/Shape": "1 + 0.2*(x + 0.37*y < 0.2)", "Refinement/Tolerance": 0.01,
+        "Refinement/Maximum unknowns": 1000, "Refinement/Maximum cycles": 7}, status=STOPPED_EARLY)
+    assert "Maximum unknowns" in run.text
+
+
+def test_the_loop_does_not_replace_its_own_input(wavebound):
+    case = {"Problem/Final time": 3, "Source/Wavelet": "ricker(1.5)",
+            "Source/Shape": "gaussian(0.2, 0.15)", "Refinement/Tolerance": 0.2}
+    saved = wavebound(box("line", 16, -1, 1) | case).directory / "final_mesh.msh"
+    content = saved.read_bytes()
+    assert "own input" in wavebound(case | {"Mesh/File": saved}, status=BAD_INPUT).message
+    assert saved.read_bytes() == content

@@ -166,3 +166,34 @@ def test_a_checkpoint_of_format_1_stays_readable(wavebound):
     assert_same_results(resumed, whole)
     for name in ("history", "receivers"):
         assert_same_table(resumed, whole, name)
+
+
+PULSE_ON_A_LINE = box("line", 16, -1, 1) | {
+    "Problem/Final time": 3, "Source/Wavelet": "ricker(1.5)", "Source/Shape": "gaussian(0.2, 0.15)"}
+
+
+def test_a_source_that_was_not_resolved_gives_no_bound_after_resuming(wavebound):
+    case = box("line", 2, -1, 1) | {
+        "Estimator/Damping": 5, "Discretization/Degree": 4, "Discretization/Time step": 0.04,
+        "Source/Function": "if(x < 0, exp(-40*(t - 0.7)^2) * (sin(3000*x) > 0.99),"
+                           " 100 * exp(-40*(t - 2.5)^2))"}
+    assert "bound" not in wavebound(case | {"Problem/Final time": 1.6}).result
+    resumed = wavebound(case | {"Problem/Final time": 3}, "--resume")
+    assert "bound" not in resumed.result and "could not be integrated" in resumed.text
+
+
+def test_a_study_stops_between_levels_and_keeps_its_damping(wavebound):
+    case = PULSE_ON_A_LINE | {"Study/Levels": 3, "Problem/Final time": 0.5}
+    stopped = wavebound(case | {"Estimator/Damping": 1, "Output/Wall time limit": 1e-4},
+                        status=STOPPED_EARLY)
+    assert "after run 1 of 3" in stopped.text
+    assert list(wavebound(case, "--resume").table("convergence")["damping"]) == [1, 1, 1]
+
+
+def test_resuming_refuses_another_fraction_and_drops_duality_for_a_loose_solver(wavebound):
+    assert "bound_duality" in wavebound(PULSE_ON_A_LINE).result
+    later = PULSE_ON_A_LINE | {"Problem/Final time": 4}
+    assert "CFL fraction" in wavebound(later | {"Discretization/CFL fraction": 0.1}, "--resume",
+                                       status=BAD_INPUT).message
+    resumed = wavebound(later | {"Discretization/Solver tolerance": 1e-6}, "--resume")
+    assert "bound_duality" not in resumed.result

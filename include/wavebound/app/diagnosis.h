@@ -27,7 +27,8 @@ std::optional<std::string> obstacle_to_duality(const Case &given);
 
 /// Reasons not to trust the estimate, or for the lack of a bound.
 std::vector<std::string> find_warnings(const Case &given, const Resolution &resolution,
-                                       const Load &load, std::optional<double> unresolved_time,
+                                       const std::optional<Point> &unresolved_point,
+                                       std::optional<double> unresolved_time,
                                        const Summary &summary);
 
 } // namespace wavebound

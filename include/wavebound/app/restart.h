@@ -16,6 +16,8 @@ struct Schedule {
   /// 0 without snapshots.
   double snapshot_spacing = 0;
   Step history_stride = 1;
+  /// As the case gave it.
+  double cfl_fraction = 0;
 };
 
 /// A run between two blocks: all that a checkpoint holds.

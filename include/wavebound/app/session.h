@@ -14,16 +14,17 @@ enum class ExitStatus { done = 0, failure = 1, bad_input = 2, stopped_early = 3 
 /// What the runs of one invocation share: the output, the clock, and requests to stop.
 class Session {
 public:
-  /// With --resume it reads the checkpoint's header. It writes nothing yet.
+  /// With --resume it reads the checkpoint's header, and gives the case its dampings unless it has
+  /// its own. It writes nothing yet.
   Session(const Communicator &communicator, Log &output, const CommandLine &command_line,
-          const Case &given, const Stopwatch &started);
+          Case &given, const Stopwatch &started);
 
   /// Makes room in the output directory, the first time that it is called. Runs call it after all
   /// their checks, so that bad input leaves earlier results where they are.
   void open_output();
 
-  /// Why the run should stop now, if it should, given how long it would go on otherwise.
-  [[nodiscard]] std::optional<std::string> reason_to_stop(double seconds_to_next_chance) const;
+  /// Whether to stop at this place, given how long it would be until the next. If so it says why.
+  [[nodiscard]] bool must_stop(double seconds_to_next_chance, const std::string &place) const;
 
   /// The state of the study or the tolerance loop that is resumed. Null if there is none.
   [[nodiscard]] Json resumed_loop() const;

@@ -23,6 +23,10 @@ public:
   /// the state of the study or the tolerance loop that the run is part of.
   Summary run(Json loop_state = {});
 
+  /// Before run(), true if it resumes a finished run. A loop that stopped after that would never
+  /// advance.
+  [[nodiscard]] bool is_finished() const { return state.next_interval() == grid.n_steps; }
+
   [[nodiscard]] const Space &finite_element_space() const { return *space; }
   [[nodiscard]] Estimator::Indicators indicators() const { return estimator->indicators(); }
 

@@ -28,7 +28,8 @@ public:
     Matrix integrals;
     /// A column for each owned cell, with DampedSums::n_cell_sums rows for each damping.
     Matrix cell_sums;
-    /// A time at which the source could not be integrated.
+    /// Where and when the source could not be integrated. There is no bound from then on.
+    std::optional<Point> unresolved_point;
     std::optional<double> unresolved_time;
     /// Set it to get the bound by duality.
     std::optional<double> approximation_constant;
