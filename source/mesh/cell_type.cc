@@ -10,12 +10,14 @@ Point CellType::corner(const int corner) const {
 }
 
 bool CellType::face_has_corner(const int face, const int corner) const {
-  if (simplex)
+  if (simplex && dim > 1)
     return corner != (dim == 2 ? (face + 2) % 3 : 3 - face);
   return ((corner >> (face / 2)) & 1) == face % 2;
 }
 
 std::vector<int> CellType::face_corners(const int face) const {
+  if (dim == 1)
+    return {face};
   if (simplex && dim == 2)
     return {face, (face + 1) % 3};
   if (simplex) {

@@ -38,7 +38,8 @@ Quadrature gauss_quadrature(const CellType &type, const int n) {
 }
 
 CellType face_type(const CellType &type) {
-  return {type.dim - 1, type.simplex && type.dim == 3};
+  // The edge of a triangle counts as a simplex, so that its nodes are evenly spaced too.
+  return {type.dim - 1, type.simplex && type.dim > 1};
 }
 
 std::array<double, 8> hat_values(const CellType &type, const Point &point) {

@@ -27,6 +27,8 @@ OPEN_MPI = {
     "OMPI_MCA_orte_execute_quiet": "1",
     "OMPI_MCA_hwloc_base_binding_policy": "none",
     "OMPI_MCA_mpi_yield_when_idle": "1",
+    # All ranks are on this machine, and Open MPI 5 complains where it has no network.
+    "OMPI_MCA_btl": "^tcp",
     # These shorten the start and the end of a run.
     "OMPI_MCA_pml": "ob1",
     "OMPI_MCA_ess_singleton_isolated": "1",
@@ -95,7 +97,8 @@ class Run:
     @property
     def message(self):
         """The error message, which must be all there is on standard error."""
-        lines = self.stderr.splitlines()
+        # Open MPI 5 reports a failed job between rulers, even when it is told to be quiet.
+        lines = re.sub(r"-{70,}\nprterun .*?-{70,}\n", "", self.stderr, flags=re.S).splitlines()
         assert len(lines) == 1 and lines[0].startswith("wavebound: error: "), self.stderr
         return lines[0]
 

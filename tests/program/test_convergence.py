@@ -23,10 +23,12 @@ def observed_order(rows, quantity, against="mesh_size"):
     ("line", 4, 4, [1, 2, 3, 4]), ("triangle", 4, 3, simplex_degrees()),
     ("quadrilateral", 4, 3, [1, 2, 3]),
     ("tetrahedron", 10, 2, [1]), ("tetrahedron", 6, 2, [2]), ("hexahedron", 8, 2, [1, 2]),
-    *[("tetrahedron", 3, 2, [degree]) for degree in simplex_degrees()[2:]]])
+    *[("tetrahedron", 6, 2, [degree]) for degree in simplex_degrees()[2:]]])
 def test_orders_in_space(wavebound, cell_type, coarsest, levels, degrees):
     # The step must be short for the error in space to dominate, the more so the higher the degree.
     fraction = {1: 0.5, 2: 0.3, 3: 0.02, 4: 0.002}[degrees[-1]]
+    if cell_type == "tetrahedron":
+        fraction = max(fraction, 0.1)
     table = wavebound(box(cell_type, coarsest, 0, 10) | standing_benchmark(final_time=6) | {
         "Study/Levels": levels, "Study/Degrees": degrees, "Discretization/CFL fraction": fraction,
         "Estimator/Damping": 1, "Estimator/Compute": "estimate"}).table("convergence")
