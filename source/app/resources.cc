@@ -43,7 +43,8 @@ MemoryPlan::MemoryPlan(const Case &given, const int n_ranks) {
                  !given.problem.source.function;
   // Longer blocks spread the cost of building unshared matrices, and the overhead on small meshes.
   n_columns = estimates || measures ? 64 : 32;
-  if (n_columns == 64 && !given.problem.source.function && (type.dim == 1 || (type.simplex && type.dim == 3)))
+  if (n_columns == 64 && !given.problem.source.function &&
+      (type.dim == 1 || (type.simplex && type.dim == 3)))
     n_columns = may_compress ? 192 : 112;
   matrix_budget = estimates ? std::max(3e8 / n_ranks, 2500 * dofs) : 0;
 
