@@ -18,7 +18,7 @@ int ranks_on_this_machine(const Communicator &comm) {
 
 } // namespace
 
-// The sizes are fitted to measured runs, and are good to a factor of about 1.5.
+// The sizes are a rough fit to measured runs, and usually too high.
 MemoryPlan::MemoryPlan(const Case &given, const int n_ranks) {
   const CellType &type = given.mesh.type;
   const int degree = given.discretization.degree;
