@@ -33,13 +33,14 @@ string(TOUPPER ${CMAKE_BUILD_TYPE} flavour)
 # debug library.
 file(GLOB numerics_sources CONFIGURE_DEPENDS source/*/*.cc)
 set(deal_ii_sources base/communicator base/gauss mesh/distributed_mesh solver/cell_records
-                    solver/poisson_solver output/vtu_writer)
+                    solver/vertex_multigrid output/vtu_writer)
 list(TRANSFORM deal_ii_sources REPLACE ".+" "${PROJECT_SOURCE_DIR}/source/\\0.cc")
 list(REMOVE_ITEM numerics_sources ${deal_ii_sources})
 list(FILTER numerics_sources EXCLUDE REGEX "/source/api/[^/]*$")
 
 # These kernels rely on their short loops being unrolled.
-set_source_files_properties(source/base/rows.cc source/time/interval_form.cc
+set_source_files_properties(source/base/rows.cc source/base/compact_matrix.cc
+  source/base/kronecker_product.cc source/time/interval_form.cc
   source/solver/leapfrog.cc source/solver/cell_loop.cc source/solver/distorted_kernels.cc PROPERTIES COMPILE_OPTIONS -O3)
 
 add_library(numerics OBJECT ${numerics_sources})

@@ -1,6 +1,7 @@
 #include <wavebound/api/estimators.h>
 #include <wavebound/base/errors.h>
 #include <wavebound/estimate/estimator.h>
+#include <wavebound/flux/poisson_flux.h>
 #include <wavebound/mesh/describe_cells.h>
 
 namespace wavebound::api {
@@ -69,17 +70,17 @@ Vector read_unknowns(const Space &space, const Values &values) {
   return vector;
 }
 
-CellFlux describe_flux(const Space &space, const std::size_t cell, const wavebound::CellFlux &flux,
-                       const CellSource &source) {
+CellFlux describe_flux(const Space &space, const FaceBasis &face_basis, const std::size_t cell,
+                       const wavebound::CellFlux &flux, const CellSource &source) {
   const int n_per_face = space.element().face().size();
   CellFlux result{std::vector<double>(space.cell_type().n_faces())};
-  result.imbalance = flux.data.moments[0][0] / space.element().constant_mode();
-  for (int i = 0; i < space.cell_type().n_faces() * n_per_face; ++i) {
-    result.outflows[i / n_per_face] += flux.normal_moments[i][0];
-    result.imbalance -= flux.normal_moments[i][0];
+  result.imbalance = flux.moments[0][0] / space.element().constant_mode();
+  for (std::size_t face = 0; face < result.outflows.size(); ++face) {
+    result.outflows[face] = face_basis.outflow.dot(
+        as_matrix(flux.normal_moments.from(face * n_per_face), n_per_face, 1).col(0));
+    result.imbalance -= result.outflows[face];
   }
-  for (int i = 0; i < flux.n_coordinates; ++i)
-    result.residual = std::hypot(result.residual, flux.residual[i][0]);
+  result.residual = flux.residual_norm(0);
   if (!source.vanishes())
     result.oscillation =
         space.cell_class(cell).poincare_constant() * std::sqrt(source.oscillation(0, 0));
@@ -98,8 +99,6 @@ std::vector<CellFlux> equilibrate(const dealii::DoFHandler<dim> &dof_handler, co
   require(!load.unresolved_point() &&
               load.uncertainties()[0] <= 1e-6 * std::sqrt(load.shape_products()(0, 0)),
           "The source jumps, is singular or oscillates too fast inside a cell.");
-  Vector values = read_unknowns(space, solution);
-  space.dofs().expand_with_halo({values.data(), 1, 1});
 
   const auto &tria = dof_handler.get_triangulation();
   std::map<CellKey, unsigned int> active_indices;
@@ -108,19 +107,13 @@ std::vector<CellFlux> equilibrate(const dealii::DoFHandler<dim> &dof_handler, co
       active_indices[key_of<dim>(cell)] = cell->active_cell_index();
 
   std::vector<CellFlux> fluxes(tria.n_active_cells());
-  Equilibrator(space, 0).equilibrate(
-      1,
-      [&](const std::size_t cell, const CellFields &fields) {
-        const auto integrals = load.on_cell(cell, {});
-        for (int i = 0; i < space.element().size(); ++i) {
-          store_pack(fields.moments[i], Pack{integrals->vanishes() ? 0 : integrals->moments(i, 0)});
-          store_pack(fields.values[i], Pack{values[space.dofs().of_cell(cell)[i]]});
-        }
-      },
-      [&](const std::size_t cell, const wavebound::CellFlux &flux) {
-        fluxes[active_indices[space.cell(cell).key]] =
-            describe_flux(space, cell, flux, *load.on_cell(cell, {}));
-      });
+  const FaceBasis face_basis(space.element().face());
+  Equilibrator equilibrator(space, 0);
+  equilibrate_poisson(equilibrator, space, load, read_unknowns(space, solution),
+                      [&](const std::size_t cell, const wavebound::CellFlux &flux) {
+                        fluxes[active_indices[space.cell(cell).key]] =
+                            describe_flux(space, face_basis, cell, flux, *load.on_cell(cell, {}));
+                      });
   return fluxes;
 }
 

@@ -2,8 +2,11 @@
 #include <wavebound/base/errors.h>
 #include <wavebound/base/format.h>
 #include <wavebound/base/memory.h>
+#include <wavebound/mesh/cell_geometry.h>
+#include <wavebound/mesh/cell_map.h>
 
 #include <iomanip>
+#include <set>
 
 namespace wavebound {
 namespace {
@@ -14,6 +17,23 @@ int ranks_on_this_machine(const Communicator &comm) {
   const int size = Communicator(machine).size();
   MPI_Comm_free(&machine);
   return size;
+}
+
+/// About how many shapes there are among the refined cells, from a sample of the coarse ones.
+double count_shapes(const CoarseMesh &mesh, const double n_cells) {
+  const std::size_t stride = mesh.cells.size() / 500 + 1;
+  std::set<std::uint64_t> affine;
+  double n_distorted = 0;
+  double n_sampled = 0;
+  for (std::size_t c = 0; c < mesh.cells.size(); c += stride, ++n_sampled) {
+    const CellGeometry geometry(mesh.type, corners_of(mesh, mesh.cells[c]).data());
+    if (geometry.is_affine())
+      affine.insert(geometry.hash());
+    else
+      ++n_distorted;
+  }
+  return (n_distorted * n_cells + static_cast<double>(affine.size() * mesh.cells.size())) /
+         n_sampled;
 }
 
 } // namespace
@@ -43,21 +63,19 @@ MemoryPlan::MemoryPlan(const Case &given, const int n_ranks) {
                  !given.problem.source.function;
   // Longer blocks spread the cost of building unshared matrices, and the overhead on small meshes.
   n_columns = estimates || measures ? 64 : 32;
-  if (n_columns == 64 && !given.problem.source.function &&
-      (type.dim == 1 || (type.simplex && type.dim == 3)))
+  const double n_shapes = count_shapes(given.mesh, n_cells);
+  const bool rebuilds = type.dim == 3 && (type.simplex || n_shapes > n_cells / 10);
+  if (n_columns == 64 && !given.problem.source.function && (type.dim == 1 || rebuilds))
     n_columns = may_compress ? 192 : 112;
   matrix_budget = estimates ? std::max(3e8 / n_ranks, 2500 * dofs) : 0;
 
   const double vectors =
       (given.discretization.lumped ? 12 : 28) + (keeps_steps ? n_columns + 16 : 0);
-  const auto &regions = given.mesh.regions.groups;
-  const bool is_box = regions.size() == 1 && regions.front().name == "box";
-  const double n_shapes = is_box ? 0 : n_coarse / n_ranks;
-  const double unshared = std::min(matrix_budget, n_shapes * 400 * nodes_per_cell * nodes_per_cell);
+  const double unshared =
+      std::min(matrix_budget, n_shapes / n_ranks * 400 * nodes_per_cell * nodes_per_cell);
   const double front =
       estimates ? 100 * std::pow(cells, 1 - 1. / type.dim) * nodes_per_cell * n_columns : 0;
-  const double multigrid =
-      given.compute == Compute::bound ? 20 * nodes_per_cell * nodes_per_cell : 0;
+  const double multigrid = given.compute == Compute::bound ? 200 * nodes_per_cell : 0;
   constexpr double libraries = 2e8;
   bytes = libraries + 400 * type.dim * n_coarse * (type.simplex ? 0.1 : 1) +
           cells * (400 * type.dim + 30 * nodes_per_cell + multigrid) +

@@ -2,8 +2,8 @@
 
 namespace wavebound {
 
-void absorbing_products(const Space &space, const std::size_t cell, const CellFlux &flux,
-                        const ConstRows accelerations, const TimeBasis *basis,
+void absorbing_products(const Space &space, const FaceBasis &face_basis, const std::size_t cell,
+                        const CellFlux &flux, const ConstRows accelerations, const TimeBasis *basis,
                         DefectProducts &products) {
   const Element &element = space.element();
   const Element &trace = element.face();
@@ -22,7 +22,7 @@ void absorbing_products(const Space &space, const std::size_t cell, const CellFl
     if (!space.absorbs(cell, face))
       continue;
     const auto points = on_face(element.type(), face, tables.rule.points);
-    Matrix of_moments = tables.modes * trace.to_nodes().transpose();
+    Matrix of_moments = tables.modes * face_basis.to_modal_moments;
     Matrix of_nodes = Matrix::Zero(n_points, element.size());
     of_nodes(Eigen::all, element.face_nodes(face)) = tables.shapes;
     for (int q = 0; q < n_points; ++q) {
@@ -33,11 +33,14 @@ void absorbing_products(const Space &space, const std::size_t cell, const CellFl
     }
     multiply(of_moments, flux.normal_moments.from(static_cast<std::size_t>(face) * trace.size()),
              mismatch.rows().from(n_rows));
-    multiply_subtract(of_nodes, flux.data.velocities, mismatch.rows().from(n_rows));
-    multiply(of_nodes, accelerations, acceleration.rows().from(n_rows));
+    multiply_subtract(of_nodes, flux.velocities, mismatch.rows().from(n_rows));
+    multiply(Matrix(of_nodes * element.to_nodes()), accelerations,
+             acceleration.rows().from(n_rows));
     n_rows += n_points;
   }
-  products.set(basis, mismatch.rows(), n_rows, acceleration.rows(), n_rows);
+  const ConstRows e = mismatch.rows();
+  const ConstRows a = acceleration.rows();
+  products.set(basis, {e, e, n_rows}, {e, a, n_rows}, {a, a, n_rows});
 }
 
 } // namespace wavebound

@@ -2,34 +2,54 @@
 
 namespace wavebound {
 
-CellResidual::CellResidual(const Space &space, const CellClass &cell)
-    : negative_mass(-modal_mass(space.element(), cell, space.is_lumped())),
-      velocity(velocity_coordinates(space.element(), cell)),
-      n_normal_moments(space.cell_type().n_faces() * space.element().face().size()),
-      poincare(cell.poincare_constant()) {
+CellResidual::CellResidual(const Space &space, const CellClass &cell, ModeProducts &integrator)
+    : poincare(cell.poincare_constant()) {
   const Element &element = space.element();
+  const CellGeometry &geometry = cell.geometry;
+  const bool affine = geometry.is_affine();
   const double density = cell.material.density;
-  double volume = cell.geometry.max_determinant() / std::pow(element.constant_mode(), 2);
+  const auto with_determinant = [&](const int n_points, const auto &function) {
+    const Quadrature &rule = element.tables(n_points).rule;
+    return integrator.sum(n_points, rule.weights.cwiseProduct(
+                                        geometry.determinants(rule.points).unaryExpr(function)));
+  };
 
-  if (space.is_lumped() || !cell.geometry.is_affine()) {
-    const auto &tables = element.tables(cell.n_gauss_points(element.degree()));
-    const Vector determinants = cell.geometry.determinants(tables.rule.points);
-    const Vector weights = tables.rule.weights.cwiseProduct(determinants);
-    volume = weights.sum();
-    Matrix rest = -density * tables.shapes -
-                  determinants.cwiseInverse().asDiagonal() * tables.modes * negative_mass;
-    const Eigen::RowVectorXd integrals = weights.transpose() * rest;
-    rest.rowwise() -= integrals / volume;
-    oscillation = rest.transpose() * weights.asDiagonal() * rest;
-    mean_of_accelerations = integrals / std::sqrt(density * volume);
-  }
+  const RowMatrix exact =
+      affine ? RowMatrix(density * geometry.max_determinant() *
+                         RowMatrix::Identity(element.size(), element.size()))
+             : with_determinant(element.degree() + 2, [&](const double j) { return density * j; });
+  const RowMatrix used =
+      space.is_lumped() ? RowMatrix(modal_mass(element, cell, true) * element.to_nodes()) : exact;
+  const bool sparse = affine && !element.type().simplex;
+  negative_mass = {-used, sparse};
+  true_mass = {exact, sparse};
+
+  const double volume = exact(0, 0) / density / std::pow(element.constant_mode(), 2);
   mean_of_outflow = -1 / std::sqrt(density * volume);
   mean_of_load = -mean_of_outflow / element.constant_mode();
+  if (affine && !space.is_lumped())
+    return;
+
+  // What is left of −μA is χ·(used A) / det J − μA. On an affine cell its zeros are kept exact.
+  const RowMatrix defect = (used - exact).unaryExpr([&](const double entry) {
+    return std::abs(entry) > 1e-13 * exact(0, 0) ? entry : 0;
+  });
+  const Eigen::RowVectorXd integrals = defect.row(0) / element.constant_mode();
+  RowMatrix squares;
+  if (affine) {
+    squares = defect * defect / geometry.max_determinant();
+  } else {
+    const RowMatrix weighted = with_determinant(cell.n_gauss_points(element.degree()),
+                                                [](const double j) { return 1 / j; });
+    squares = used * weighted * used - density * (2 * used - exact);
+  }
+  oscillation = {squares - integrals.transpose() * integrals / volume, sparse};
+  mean_of_accelerations = integrals / std::sqrt(density * volume);
 }
 
 void CellResidual::load_moments(const CellSource &source, const ConstRows coefficients,
                                 const ConstRows accelerations, const Rows moments) const {
-  multiply(negative_mass, accelerations, moments);
+  negative_mass.apply(accelerations, moments);
   if (!source.vanishes())
     multiply_add(source.moments, coefficients, moments);
 }
@@ -40,7 +60,7 @@ void CellResidual::add_oscillation(const CellSource &source, const ConstRows coe
   // The oscillation of f is orthogonal to the polynomials, and so on affine cells to that of A.
   const bool coupled = source.oscillation_moments.size() > 0;
   const Matrix coupling =
-      coupled ? Matrix(-source.oscillation_moments.transpose() * negative_mass) : Matrix();
+      coupled ? Matrix(-source.oscillation_moments.transpose() * negative_mass.dense()) : Matrix();
   if (!source.vanishes()) {
     multiply(source.oscillation, coefficients, scratch);
     if (coupled)
@@ -48,23 +68,23 @@ void CellResidual::add_oscillation(const CellSource &source, const ConstRows coe
     products.add_symmetric(coefficients, scratch, static_cast<int>(source.oscillation.rows()));
   }
   if (always_oscillates()) {
-    multiply(oscillation, accelerations, scratch);
+    oscillation.apply(accelerations, scratch);
     if (coupled)
       multiply_add(coupling.transpose(), coefficients, scratch);
-    products.add_symmetric(accelerations, scratch, static_cast<int>(oscillation.rows()));
+    products.add_symmetric(accelerations, scratch, oscillation.n_rows());
   }
 }
 
-void CellResidual::mean(const ConstRows moments, const ConstRows normal_moments,
-                        const ConstRows accelerations, const Rows row) const {
-  multiply({&mean_of_load, 1, 1, 0, 0}, moments, row);
-  multiply_add({&mean_of_outflow, 1, n_normal_moments, 0, 0}, normal_moments, row);
+void CellResidual::mean(const ConstRows moments, const ConstRows accelerations,
+                        const Rows row) const {
+  multiply({&mean_of_outflow, 1, 1, 0, 0}, row, row);
+  add_rows(mean_of_load, moments, row, 1);
   if (always_oscillates())
     multiply_add(mean_of_accelerations, accelerations, row);
 }
 
 std::size_t CellResidual::bytes() const {
-  return sizeof(*this) + bytes_of(negative_mass) + bytes_of(velocity) + bytes_of(oscillation);
+  return sizeof(*this) + negative_mass.bytes() + true_mass.bytes() + oscillation.bytes();
 }
 
 } // namespace wavebound

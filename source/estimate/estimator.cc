@@ -13,6 +13,17 @@ constexpr double residual_share = 0.15;
 constexpr double dropped_share = 1e-2;
 constexpr double first_compression_tolerance = 1e-6;
 
+/// The first and the last column of the result have no meaning.
+void second_differences(const ConstRows x, const int n_rows, const double step, const Rows result) {
+  const double scale = 1 / (step * step);
+  for (int row = 0; row < n_rows; ++row)
+    for (int i = 0; i < result.width; i += lanes) {
+      const double *steps = x[row] + i;
+      store_pack(result[row] + i + 1,
+                 scale * (load_pack(steps) - 2 * load_pack(steps + 1) + load_pack(steps + 2)));
+    }
+}
+
 } // namespace
 
 Estimator::Estimator(const Space &finite_element_space, const Load &source,
@@ -21,13 +32,16 @@ Estimator::Estimator(const Space &finite_element_space, const Load &source,
       time_step(load.time_grid().time_step),
       flux(space, (1 - residual_share) * options.memory_budget),
       sampling(space, load, options.dampings),
-      residual_budget(residual_share * options.memory_budget), residuals(residual_budget),
-      pending(space.n_owned_cells()), accelerations(space.element().size(), options.n_columns),
+      residual_budget(residual_share * options.memory_budget), mode_products(space.element()),
+      residuals(residual_budget), pending(space.n_owned_cells()),
+      to_modes(space.element().factored_to_modes()),
+      outflow(flux.flux_element().face_basis().outflow.replicate(1, space.cell_type().n_faces())),
       scratch(std::max<std::size_t>({static_cast<std::size_t>(flux.max_coordinates()),
                                      static_cast<std::size_t>(options.n_columns),
                                      load.formulas().terms.size()}),
               options.n_columns),
-      on_cell(options.with_bounds, options.n_columns), on_domain(options.n_columns) {
+      other_scratch(scratch), on_cell(options.with_bounds, options.n_columns),
+      on_domain(options.n_columns) {
   if (options.may_compress && !options.with_bounds && load.is_separable()) {
     compression_tolerance = first_compression_tolerance;
     load_to_residual = space.max_over_cells([&](const CellClass &cell) {
@@ -45,16 +59,18 @@ Estimator::Estimator(const Space &finite_element_space, const Load &source,
                                    static_cast<Eigen::Index>(space.n_owned_cells()));
 }
 
-std::shared_ptr<const CellResidual> Estimator::residual_of(const std::size_t cell) const {
+std::shared_ptr<const CellResidual> Estimator::residual_of(const std::size_t cell) {
   return residuals.get(space.class_index(cell),
-                       [&] { return CellResidual(space, space.cell_class(cell)); });
+                       [&] { return CellResidual(space, space.cell_class(cell), mode_products); });
 }
 
 void Estimator::load_cell(BlockView &block, const std::size_t cell, const CellFields &fields) {
   Pending data{residual_of(cell), load.on_cell(cell, block.intervals())};
-  const Rows a = accelerations.rows().narrowed(block.width());
+  const Rows nodal = scratch.rows().narrowed(block.width());
+  const Rows a = fields.notes;
   block.gather(&StepBlock::gather_displacements, cell, fields.values);
-  block.gather(&StepBlock::gather_accelerations, cell, a);
+  block.gather(&StepBlock::gather_accelerations, cell, nodal);
+  to_modes.apply(nodal, a);
   if (fields.velocities.data != nullptr)
     block.gather(&StepBlock::gather_velocities, cell, fields.velocities);
   data.residual->load_moments(*data.source, block.source_coefficients(), a, fields.moments);
@@ -65,12 +81,15 @@ void Estimator::load_cell(BlockView &block, const std::size_t cell, const CellFi
 void Estimator::measure_cell(BlockView &block, const std::size_t cell, const CellFlux &cell_flux) {
   const auto [residual, source] = std::move(pending[cell]);
   const int n = space.element().size();
-  const Rows a = accelerations.rows().narrowed(block.width());
+  const ConstRows a = cell_flux.notes;
   const Rows work = scratch.rows().narrowed(block.width());
-  block.gather(&StepBlock::gather_accelerations, cell, a);
+  const Rows gradient_moments = other_scratch.rows().narrowed(block.width());
+  flux.flux_element().gradient_moments().apply(cell_flux.residual, gradient_moments);
+  cell_flux.stiffness.apply(a, work);
+  on_cell.flux.set(block.basis(),
+                   {cell_flux.residual, cell_flux.weighted_residual, cell_flux.n_coordinates},
+                   {gradient_moments, a, n}, {a, work, n});
 
-  multiply(cell_flux.gradient_matrix, a, work);
-  on_cell.flux.set(block.basis(), cell_flux.residual, cell_flux.n_coordinates, work, n - 1);
   on_cell.poincare_constant = residual->poincare_constant();
   on_cell.oscillates = !source->vanishes() || residual->always_oscillates();
   if (on_cell.oscillates) {
@@ -78,9 +97,10 @@ void Estimator::measure_cell(BlockView &block, const std::size_t cell, const Cel
     residual->add_oscillation(*source, block.source_coefficients(), a, work, on_cell.oscillation);
     on_cell.oscillation.finish();
   }
-  on_cell.absorbs = cell_flux.data.velocities.data != nullptr;
+  on_cell.absorbs = cell_flux.velocities.data != nullptr;
   if (on_cell.absorbs)
-    absorbing_products(space, cell, cell_flux, a, block.basis(), on_cell.boundary);
+    absorbing_products(space, flux.flux_element().face_basis(), cell, cell_flux, a, block.basis(),
+                       on_cell.boundary);
 
   const auto column = static_cast<Eigen::Index>(cell);
   for (int d = 0; d < static_cast<int>(sums.size()); ++d)
@@ -90,30 +110,27 @@ void Estimator::measure_cell(BlockView &block, const std::size_t cell, const Cel
 
   on_domain.residual.add(on_cell.flux.field);
   on_domain.acceleration.add(on_cell.flux.acceleration);
-  on_domain.gradient.add_squares(cell_flux.gradient, n - 1);
-  multiply(residual->velocity_matrix(), cell_flux.data.values, work);
-  on_domain.displacement.add_squares(work, n);
+  const ConstRows u = cell_flux.coefficients;
+  cell_flux.stiffness.apply(u, work);
+  on_domain.gradient.add_symmetric(u, work, n);
+  residual->mass().apply(u, work);
+  on_domain.displacement.add_symmetric(u, work, n);
   if (options.with_bounds)
     measure_for_bounds(*residual, cell_flux);
 }
 
 void Estimator::measure_for_bounds(const CellResidual &residual, const CellFlux &cell_flux) {
-  residual.mean(cell_flux.data.moments, cell_flux.normal_moments, accelerations.rows(),
-                scratch.rows());
+  multiply(outflow, cell_flux.normal_moments, scratch.rows());
+  residual.mean(cell_flux.moments, cell_flux.notes, scratch.rows());
   on_domain.mean.add_squares(scratch.rows(), 1);
   if (!current.approximation_constant)
     return;
 
   // D²q is formed first: from the products of q itself it would have no digits left at short steps.
-  const double scale = 1 / (time_step * time_step);
-  for (int row = 0; row < cell_flux.n_coordinates; ++row) {
-    const double *q = cell_flux.residual[row];
-    double *curvature = scratch.rows()[row];
-    for (int i = 0; i < cell_flux.residual.width; i += lanes)
-      store_pack(curvature + i + 1,
-                 scale * (load_pack(q + i) - 2 * load_pack(q + i + 1) + load_pack(q + i + 2)));
-  }
-  on_domain.residual_curvature.add_squares(scratch.rows(), cell_flux.n_coordinates);
+  const int n = cell_flux.n_coordinates;
+  second_differences(cell_flux.residual, n, time_step, scratch.rows());
+  second_differences(cell_flux.weighted_residual, n, time_step, other_scratch.rows());
+  on_domain.residual_curvature.add_symmetric(scratch.rows(), other_scratch.rows(), n);
 }
 
 void Estimator::sweep(const StepBlock &steps) {
@@ -216,7 +233,7 @@ Estimator::Indicators Estimator::indicators() const {
   for (Eigen::Index cell = 0; cell < n; ++cell) {
     const auto root = [](const double square) { return std::sqrt(std::max(square, 0.)); };
     const auto sum = current.cell_sums.col(cell);
-    const double c = residual_of(cell)->poincare_constant();
+    const double c = space.cell_class(cell).poincare_constant();
     result.R[cell] = root(sum[DampedSums::flux]) + c * root(sum[DampedSums::oscillation]);
     result.M[cell] = root(sum[DampedSums::time_error]) / options.dampings.front();
     result.rate[cell] = root(sum[DampedSums::flux_rate] - sum[DampedSums::time_error]) +

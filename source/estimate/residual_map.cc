@@ -58,7 +58,7 @@ void ResidualMap::equilibrate_and_return(Table &moments, Table &at_nodes) {
       },
       [&](const std::size_t cell, const CellFlux &flux) {
         for (int i = 0; i < flux.n_coordinates; ++i)
-          copy(flux.residual[i], of_residuals[cell * n_coordinates + i]);
+          copy(flux.weighted_residual[i], of_residuals[cell * n_coordinates + i]);
       });
 
   at_nodes.setZero();

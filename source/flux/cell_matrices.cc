@@ -1,21 +1,7 @@
+#include <wavebound/base/with_constant.h>
 #include <wavebound/flux/cell_matrices.h>
 
-#include <Eigen/Cholesky>
-
-#include <algorithm>
-
 namespace wavebound {
-namespace {
-
-/// F with FᵀF equal to a matrix that is positive semi-definite up to round-off.
-Matrix semidefinite_root(const Matrix &matrix) {
-  const Eigen::LDLT<Matrix> ldlt(matrix);
-  const Matrix permutation =
-      ldlt.transpositionsP() * Matrix::Identity(matrix.rows(), matrix.rows());
-  return ldlt.vectorD().cwiseMax(0).cwiseSqrt().asDiagonal() * Matrix(ldlt.matrixU()) * permutation;
-}
-
-} // namespace
 
 bool is_active(const CellType &type, const Hat &hat, const int face) {
   for (int corner = 0; corner < type.n_corners(); ++corner)
@@ -24,116 +10,161 @@ bool is_active(const CellType &type, const Hat &hat, const int face) {
   return false;
 }
 
-void CellCondenser::localize(const Hat &hat) {
-  const int n = flux_element().scalar().size();
-  of_load.setZero(n, n);
-  of_flux.setZero(integrals.localized_flux.rows(), n);
+CellCondenser::CellCondenser(const Element &element)
+    : rt(element),
+      integrator(element.type().simplex ? make_simplex_integrator(rt) : make_hex_integrator(rt)),
+      hats(rt, false), extended_hats(rt, !element.type().simplex), integrals(rt),
+      data(extended_hats.n_moments(), 2 * element.size()), localized(data),
+      product(rt.n_moments(), 2 * element.size()), coupling(rt.n_moments(), element.size()),
+      bubbles(rt.n_bubbles(), element.size()) {}
+
+Rows CellCondenser::condensed() {
+  const Rows mass = integrals.flux_mass.rows();
+  return {mass[rt.n_bubbles()] + rt.n_bubbles(), mass.stride, padded(rt.n_moments())};
+}
+
+void CellCondenser::eliminate_bubbles() {
+  const Rows mass = integrals.flux_mass.rows();
+  const int n = rt.n_bubbles();
+  for (int i = 0; i < n; ++i) {
+    multiply_subtract({mass.data + i, 1, i, 0, mass.stride}, mass, mass.from(i));
+    Vector::Map(mass[i], mass.width) *= 1 / std::sqrt(mass[i][i]);
+  }
+  multiply_subtract({mass.data + n, rt.n_moments(), n, 1, mass.stride},
+                    {mass.data + n, mass.stride, 0}, condensed());
+}
+
+// With the condensed mass S, F = flux and the gradient moments G, the flux σ has the moments
+// z − F U. Its bubbles are the best ones for σ + I(κ∇U), which leaves B U in the Cholesky factor's
+// rows. So ‖q‖² = (z − F U)ᵀS (z − F U) + ‖B U‖² + 2 UᵀG (z − F U) + UᵀG F U.
+RowMatrix CellCondenser::residual_norm(const bool affine) {
+  const int m = rt.n_moments();
+  const int n = rt.scalar().size();
+  const auto mass = as_matrix(condensed(), m, m);
+  if (affine)
+    return mass;
+
+  const ConstRows flux = integrals.interpolant.rows().from(rt.n_bubbles());
+  const auto mixed = as_matrix(coupling.rows(), m, n);
+  as_matrix(coupling.rows(), m, n) = rt.gradient_moments().dense().transpose();
+  multiply_subtract(mass, flux, coupling.rows());
+  multiply(as_matrix(integrals.flux_mass.rows(), rt.n_bubbles(), rt.size()),
+           integrals.interpolant.rows(), bubbles.rows());
+  const Rows square = product.rows().narrowed(padded(n));
+  multiply(as_matrix(bubbles.rows(), rt.n_bubbles(), n).transpose(), bubbles.rows(), square);
+  multiply_subtract(as_matrix(flux, m, n).transpose(), coupling.rows(), square);
+
+  RowMatrix norm(m + n, m + n);
+  norm << mass, mixed, mixed.transpose(), as_matrix(square, n, n);
+  return norm;
+}
+
+void CellCondenser::set_data(const bool affine) {
+  const Element &element = rt.scalar();
+  const int n = element.size();
+  const int n_rows = (affine ? hats : extended_hats).n_moments();
+  auto matrix = as_matrix(data.rows(), n_rows, 2 * n);
+  matrix.leftCols(n).setZero();
+  if (affine) {
+    matrix.bottomLeftCorner(n, n).diagonal().setOnes();
+    matrix.rightCols(n) = as_matrix(integrals.interpolant.rows().from(rt.n_bubbles()), n_rows, n);
+    return;
+  }
+  // The extended modes have one more along each axis.
+  const int line = element.degree() + 1;
+  const int first = n_rows - power(line + 1, element.type().dim);
+  for (int mode = 0; mode < n; ++mode)
+    matrix(first + mode + mode / line + mode / (line * line) * (line + 1), mode) = 1;
+  matrix.rightCols(n) = as_matrix(integrals.extended_moments.rows(), n_rows, n);
+}
+
+// The patch problem minimises the norm of [s; 0] + y, for the products y. Those of div σ and
+// div κ∇U add up to the divergence of that field, and their first moment gives its outflow.
+void CellCondenser::set_share(const Hat &hat, const int corner) {
+  const CellType &type = rt.scalar().type();
+  const int n = rt.scalar().size();
+  const int n_face = rt.n_per_face();
+  std::array<int, 6> rows{};
+  std::array<int, 3> columns{};
+  int n_active = 0;
+  for (int face = 0, n_columns = 0; face < type.n_faces(); ++face) {
+    if (is_active(type, hat, face))
+      rows[n_active++] = face * n_face;
+    if (type.face_has_corner(face, corner))
+      columns[n_columns++] = face * n_face;
+  }
+
+  share.resize(n_active * n_face + 1, type.dim * n_face + n);
+  const double weight = hat[corner];
+  double *entry = share.data();
+  const auto append = [&](const double *from, const int count) {
+    for (int i = 0; i < count; ++i)
+      *entry++ = -weight * from[i];
+  };
+  const ConstRows mass = condensed();
+  for (int active = 0; active < n_active; ++active)
+    for (int row = rows[active]; row < rows[active] + n_face; ++row) {
+      for (int d = 0; d < type.dim; ++d)
+        append(mass[row] + columns[d], n_face);
+      append(mass[row] + rt.n_on_faces(), n);
+    }
+  for (int d = 0; d < type.dim; ++d)
+    append(rt.face_basis().outflow.data(), n_face);
+  std::fill_n(entry, n, 0.);
+  *entry = weight / rt.scalar().constant_mode();
+}
+
+std::optional<CellMatrices::PatchData> CellCondenser::factored_data(const Hat &hat,
+                                                                    const CompactMatrix &flux) {
+  if (std::count(hat.begin(), hat.end(), 0.) != 7)
+    return std::nullopt;
+  const auto corner = static_cast<int>(std::max_element(hat.begin(), hat.end()) - hat.begin());
+  set_share(hat, corner);
+  CompactMatrix matrix(share, true);
+  if (flux.cost() + hats.cost() + matrix.cost() >= 2. * rt.scalar().size() * matrix.n_rows())
+    return std::nullopt;
+  return {{std::move(matrix), corner}};
+}
+
+CellMatrices::PatchData CellCondenser::multiplied_data(const Hat &hat, const bool affine) {
+  auto add = multiply;
   for (int corner = 0; corner < 8; ++corner)
     if (hat[corner] != 0) {
-      of_load += hat[corner] * integrator.hat_product(corner);
-      of_flux += hat[corner] * integrals.localized_flux.middleCols(corner * n, n);
+      set_share(hat, corner);
+      (affine ? hats : extended_hats).apply(corner, data.rows(), localized.rows());
+      add(share, localized.rows(), product.rows());
+      add = multiply_add;
     }
+  return {{as_matrix(product.rows(), share.rows(), 2 * rt.scalar().size()), false}, std::nullopt};
 }
 
-Matrix CellCondenser::patch_data(const Hat &hat) {
-  const RaviartThomas &rt = flux_element();
-  const Element &element = rt.scalar();
-  const int n = element.size();
-  const int n_s = rt.n_on_faces();
-  const int n_m = rt.n_gradients();
-  localize(hat);
-
-  active.resize(n_s, n_s + n_m);
-  int n_rows = 0;
-  for (int face = 0; face < element.type().n_faces(); ++face)
-    if (is_active(element.type(), hat, face)) {
-      active.middleRows(n_rows, rt.n_per_face()) =
-          coupling.middleRows(face * rt.n_per_face(), rt.n_per_face());
-      n_rows += rt.n_per_face();
-    }
-
-  Matrix data(n_rows + 1, 2 * n);
-  data.row(n_rows) << of_load.row(0), -of_flux.row(n_s);
-  data.row(n_rows) /= element.constant_mode();
-  // The constant mode has served for the balance. Without its row, one product does for U.
-  for (int row = n_s; row < n_s + n_m; ++row)
-    of_flux.row(row) = of_flux.row(row + 1);
-  data.topLeftCorner(n_rows, n).noalias() =
-      active.topRightCorner(n_rows, n_m) * of_load.bottomRows(n_m);
-  data.topRightCorner(n_rows, n).noalias() = -active.topRows(n_rows) * of_flux.topRows(n_s + n_m);
-  return data;
-}
-
-void CellCondenser::build_lift(const bool affine, CellMatrices &result) {
-  const RaviartThomas &rt = flux_element();
-  const Element &element = rt.scalar();
-  const int n = element.size();
-  const int n_s = rt.n_on_faces();
-  const int n_m = rt.n_gradients();
-  const auto traces = rt.mode_traces().rightCols(n_m);
-
-  // The hats sum to 1, which gives the moments of κ∇U itself, and with them the stiffness.
-  Hat one{};
-  std::fill_n(one.begin(), element.type().n_corners(), 1);
-  localize(one);
-  stiffness.noalias() = of_flux.bottomRows(n_m) * element.to_nodes().rightCols(n_m);
-  const Eigen::LLT<Eigen::Ref<Matrix>> factor(stiffness);
-  stiffness.triangularView<Eigen::StrictlyUpper>().setZero();
-  result.gradient.noalias() = stiffness.transpose() * element.to_modes().bottomRows(n_m);
-  inverse_root.setIdentity(n_m, n_m);
-  factor.matrixL().solveInPlace(inverse_root);
-
-  Matrix &lift = result.lift.setZero(n_m + n_s + (affine ? 0 : n_m), n_s + n);
-  const auto from_gradient_moments = [&](const int first_row, const Matrix &matrix) {
-    lift.block(first_row, 0, n_m, n_s).noalias() = matrix * traces.transpose();
-    lift.block(first_row, n_s + 1, n_m, n_m) = -matrix;
-  };
-  from_gradient_moments(0, inverse_root);
-  lift.block(n_m, 0, n_s, n_s) = from_faces.topRows(n_s);
-  lift.block(n_m, n_s + 1, n_s, n_m) = -root.block(rt.n_bubbles(), rt.size() - n_m, n_s, n_m);
-  result.bubbles.resize(0, n);
-  if (affine)
-    return;
-
-  // Here κ∇U is not in the Raviart–Thomas space. So part of m lies outside the discrete gradients,
-  // and the best bubbles for σ + I(κ∇U) are not the best for σ.
-  const auto last = root.bottomRightCorner(n_m, n_m);
-  from_gradient_moments(n_m + n_s, semidefinite_root(last.transpose() * last -
-                                                     inverse_root.transpose() * inverse_root));
-  Matrix interpolant(rt.size(), n);
-  interpolant << integrals.bubble_moments, of_flux.topRows(n_s), of_flux.bottomRows(n_m);
-  result.bubbles = -root.topRows(rt.n_bubbles()) * interpolant;
-}
-
-// The gradient moments of σ are m = Eᵀs − ℓ by Green's formula, with the traces E of the modes.
-CellMatrices CellCondenser::build(const CellClass &cell, const std::vector<Hat> &hats) {
-  const RaviartThomas &rt = flux_element();
-  const int n_s = rt.n_on_faces();
-  const int n_m = rt.n_gradients();
-  const auto traces = rt.mode_traces().rightCols(n_m);
-  integrator.integrate(cell, integrals);
-
-  // With the bubbles first, the trailing factor gives the norm of (s, m) for the best bubbles.
-  root = Eigen::LLT<Eigen::Ref<Matrix>>(integrals.flux_mass).matrixU();
-  const auto trailing = root.bottomRightCorner(n_s + n_m, n_s + n_m);
-  from_faces = trailing.leftCols(n_s);
-  from_faces.noalias() += trailing.rightCols(n_m) * traces.transpose();
-  coupling.noalias() = from_faces.transpose() * trailing;
+CellMatrices CellCondenser::build(const CellClass &cell, const std::vector<Hat> &cell_hats) {
+  const int n = rt.scalar().size();
+  const bool affine = cell.geometry.is_affine();
+  const bool sparse = !rt.scalar().type().simplex && cell.geometry.is_rectangular();
+  integrator->integrate(cell, integrals);
+  eliminate_bubbles();
 
   CellMatrices result;
-  result.energy = coupling.leftCols(n_s);
-  result.energy.noalias() += coupling.rightCols(n_m) * traces.transpose();
-  result.patch_data.reserve(hats.size());
-  for (const Hat &hat : hats)
-    result.patch_data.push_back(patch_data(hat));
-  build_lift(cell.geometry.is_affine(), result);
+  const ConstRows flux = integrals.interpolant.rows().from(rt.n_bubbles());
+  result.flux = {as_matrix(flux, rt.n_moments(), n), sparse};
+  result.norm = {residual_norm(affine), sparse};
+  rt.gradient_moments().apply(flux, coupling.rows());
+  result.stiffness = {as_matrix(coupling.rows(), n, n), sparse};
+
+  set_data(affine);
+  result.patch_data.reserve(cell_hats.size());
+  for (const Hat &hat : cell_hats) {
+    auto factored = sparse ? factored_data(hat, result.flux) : std::nullopt;
+    result.patch_data.push_back(factored ? std::move(*factored) : multiplied_data(hat, affine));
+  }
   return result;
 }
 
 std::size_t CellMatrices::bytes() const {
-  std::size_t sum = bytes_of(energy) + bytes_of(lift) + bytes_of(gradient) + bytes_of(bubbles);
-  for (const Matrix &data : patch_data)
-    sum += bytes_of(data);
+  std::size_t sum = flux.bytes() + norm.bytes() + stiffness.bytes();
+  for (const PatchData &hat : patch_data)
+    sum += hat.matrix.bytes();
   return sum;
 }
 

@@ -3,9 +3,10 @@
 namespace wavebound {
 
 Equilibrator::Equilibrator(const Space &finite_element_space, const double memory_budget)
-    : space(finite_element_space), condenser(space.element()), patches(space),
-      budget(memory_budget), cell_cache(budget), patch_cache(budget), absorbs(space.n_cells()),
-      open_cells(space.n_cells()) {
+    : space(finite_element_space), condenser(space.element()),
+      to_modes(space.element().factored_to_modes()), to_modes_transposed(to_modes.transposed()),
+      patches(space), budget(memory_budget), cell_cache(budget), patch_cache(budget),
+      absorbs(space.n_cells()), open_cells(space.n_cells()) {
   for (std::size_t cell = 0; cell < space.n_cells(); ++cell) {
     cell_cache.add_user(space.class_index(cell));
     for (int face = 0; face < space.cell_type().n_faces(); ++face)
@@ -16,13 +17,17 @@ Equilibrator::Equilibrator(const Space &finite_element_space, const double memor
 }
 
 int Equilibrator::max_coordinates() const {
-  return flux_element().size() + flux_element().n_gradients();
+  return flux_element().n_moments() + (space.cell_type().simplex ? 0 : space.element().size());
 }
 
-CellFields Equilibrator::fields(const std::size_t cell, OpenCell &open) const {
-  const Rows moments = open.buffer.rows().from(flux_element().n_on_faces());
+Rows Equilibrator::data_of(OpenCell &open) const {
+  return open.buffer.rows().from(flux_element().n_on_faces());
+}
+
+CellFields Equilibrator::fields(const std::size_t cell, OpenCell &open) {
+  const Rows data = data_of(open);
   const std::size_t n = space.element().size();
-  return {moments, moments.from(n), absorbs[cell] ? moments.from(2 * n) : Rows{}};
+  return {data, work.rows(), absorbs[cell] ? data.from(3 * n) : Rows{}, data.from(2 * n)};
 }
 
 void Equilibrator::sweep(const int width, const CellVisitor &open, const PatchSolver solve,
@@ -32,14 +37,13 @@ void Equilibrator::sweep(const int width, const CellVisitor &open, const PatchSo
     for (const PatchLayout &layout : patches.layouts)
       most_rows = std::max(most_rows, layout.pattern.n_rows());
     right_hand_side = solution = RowBuffer(most_rows, width);
-    local = RowBuffer(max_coordinates() + 1, width);
-    gradient = RowBuffer(space.element().size(), width);
+    local = work = RowBuffer(max_coordinates(), width);
     spare_cells.clear();
   }
   const bool any_absorbs = std::count(absorbs.begin(), absorbs.end(), true) > 0;
-  const int n_rows = flux_element().n_on_faces() + (any_absorbs ? 3 : 2) * space.element().size();
+  const int n_rows = flux_element().n_on_faces() + (any_absorbs ? 4 : 3) * space.element().size();
 
-  std::vector<const Matrix *> energies;
+  std::vector<const RowMatrix *> energies;
   for (unsigned int p = 0; p < patches.list.size(); ++p) {
     const PatchLayout &layout = patches.layouts[patches.list[p].layout];
     const unsigned int *cells = &patches.cells[patches.list[p].first_cell];
@@ -59,7 +63,7 @@ void Equilibrator::sweep(const int width, const CellVisitor &open, const PatchSo
             index, [&] { return condenser.build(space.cell_class(*cell), patches.hats[index]); });
         open(*cell, *slot);
       }
-      energies.push_back(&slot->matrices->energy);
+      energies.push_back(&slot->matrices->norm.dense());
     }
 
     const auto matrix = patch_cache.get(patches.list[p].layout,
@@ -83,20 +87,52 @@ void Equilibrator::prescribe_absorbing_flux(const PatchLayout &layout,
   const Element &element = space.element();
   const int n = element.face().size();
   OpenCell &open = *open_cells[cell];
-  const Rows velocities = gradient.rows();
+  const Rows velocities = work.rows();
   for (int i = 0; i < n; ++i)
     copy_row(fields(cell, open).velocities[element.face_nodes(face)[i]], velocities[i],
              velocities.width);
 
-  const Matrix impedance = face_impedance(element, space.cell_class(cell), face, space.is_lumped(),
+  const FaceBasis &basis = flux_element().face_basis();
+  const Matrix impedance = basis.from_nodal_moments *
+                           face_impedance(element, space.cell_class(cell), face, space.is_lumped(),
                                           patches.hats[member.cell_class][member.hat]);
   multiply_add(impedance, velocities, open.normal_moments().from(face * n));
   Rows rows = local.rows();
   for (int f = member.first_face; f < member.end_face; ++f, rows = rows.from(n))
     multiply_subtract(
-        Matrix(open.matrices->energy.block(layout.faces[f].number * n, face * n, n, n) * impedance),
+        Matrix(open.matrices->norm.dense().block(layout.faces[f].number * n, face * n, n, n) *
+               impedance),
         velocities, rows);
-  multiply_subtract(Matrix(impedance.colwise().sum()), velocities, rows);
+  multiply_subtract(Matrix(basis.outflow * impedance), velocities, rows);
+}
+
+void Equilibrator::compute_patch_data(OpenCell &open, const int hat) {
+  const auto &[matrix, corner] = open.matrices->patch_data[hat];
+  const Rows data = data_of(open);
+  if (!corner) {
+    matrix.apply(data, local.rows());
+    return;
+  }
+  const int n = space.element().size();
+  open.matrices->flux.apply(data.from(n), local.rows());
+  add_rows(1, data, local.rows().from(flux_element().n_on_faces()), n);
+  condenser.hat_products().apply(*corner, local.rows(), work.rows());
+  matrix.apply(work.rows(), local.rows());
+}
+
+void Equilibrator::compute_patch_data_transposed(OpenCell &open, const int hat) {
+  const auto &[matrix, corner] = open.matrices->patch_data[hat];
+  const Rows data = data_of(open);
+  if (!corner) {
+    matrix.add_transposed(local.rows(), data);
+    return;
+  }
+  const int n = space.element().size();
+  zero_rows(work.rows(), static_cast<int>(matrix.dense().cols()));
+  matrix.add_transposed(local.rows(), work.rows());
+  condenser.hat_products().apply_transposed(*corner, work.rows(), local.rows());
+  add_rows(1, local.rows().from(flux_element().n_on_faces()), data, n);
+  open.matrices->flux.add_transposed(local.rows(), data.from(n));
 }
 
 void Equilibrator::solve_patch(const PatchLayout &layout, const unsigned int *cells,
@@ -105,9 +141,8 @@ void Equilibrator::solve_patch(const PatchLayout &layout, const unsigned int *ce
   const Rows system = right_hand_side.rows();
   for (std::size_t m = 0; m < layout.members.size(); ++m) {
     const PatchLayout::Member &member = layout.members[m];
-    OpenCell &open = *open_cells[cells[m]];
+    compute_patch_data(*open_cells[cells[m]], member.hat);
     Rows rows = local.rows();
-    multiply(open.matrices->patch_data[member.hat], fields(cells[m], open).moments, rows);
     for (int f = member.first_face; f < member.end_face; ++f)
       if (layout.faces[f].block == PatchLayout::Face::absorbing)
         prescribe_absorbing_flux(layout, member, layout.faces[f].number, cells[m]);
@@ -145,38 +180,45 @@ void Equilibrator::solve_patch_transposed(const PatchLayout &layout, const unsig
   for (std::size_t m = 0; m < layout.members.size(); ++m) {
     const PatchLayout::Member &member = layout.members[m];
     OpenCell &open = *open_cells[cells[m]];
-    const Matrix &data = open.matrices->patch_data[member.hat];
+
     Rows rows = local.rows();
-    zero_rows(rows, static_cast<int>(data.rows()));
+    zero_rows(rows, open.matrices->patch_data[member.hat].matrix.n_rows());
     for (int f = member.first_face; f < member.end_face; ++f, rows = rows.from(n))
       if (const auto &face = layout.faces[f]; face.block >= 0)
         patches.links[face.link].add_to_cell(
             solution.rows().from(layout.pattern.first_row(face.block)), rows);
     if (member.multiplier_block != PatchLayout::Member::none)
       copy_row(solution.rows()[layout.multiplier_row(member)], rows[0], rows.width);
-    multiply_add(data.transpose(), local.rows(), fields(cells[m], open).moments);
+    compute_patch_data_transposed(open, member.hat);
   }
 }
 
 void Equilibrator::equilibrate(const int width,
                                const std::function<void(std::size_t, const CellFields &)> &load,
                                const std::function<void(std::size_t, const CellFlux &)> &consume) {
+  const int n = space.element().size();
+  const int n_moments = flux_element().n_moments();
   const auto open_cell = [&](const std::size_t cell, OpenCell &open) {
     zero_rows(open.normal_moments(), flux_element().n_on_faces());
-    load(cell, fields(cell, open));
+    const CellFields given = fields(cell, open);
+    load(cell, given);
+    to_modes.apply(given.values, data_of(open).from(n));
   };
   const auto close_cell = [&](const std::size_t cell, OpenCell &open) {
     if (cell >= space.n_owned_cells())
       return;
     const CellMatrices &matrices = *open.matrices;
-    const CellFields data = fields(cell, open);
+    const int n_coordinates = matrices.norm.n_rows();
+    const Rows coefficients = data_of(open).from(n);
     const Rows residual = local.rows();
-    multiply(matrices.gradient, data.values, gradient.rows());
-    multiply(matrices.lift, open.normal_moments(), residual);
-    add_rows(1, gradient.rows(), residual, flux_element().n_gradients());
-    multiply(matrices.bubbles, data.values, residual.from(matrices.lift.rows()));
-    consume(cell, {data, open.normal_moments(), residual, matrices.n_coordinates(), gradient.rows(),
-                   matrices.gradient});
+    matrices.flux.apply(coefficients, residual);
+    add_rows(1, open.normal_moments(), residual, n_moments);
+    copy_rows(coefficients, residual.from(n_moments), n_coordinates - n_moments);
+    matrices.norm.apply(residual, work.rows());
+    const CellFields given = fields(cell, open);
+    consume(cell,
+            {given.moments, coefficients, given.velocities, given.notes, open.normal_moments(),
+             residual, work.rows(), n_coordinates, matrices.stiffness});
   };
   sweep(width, open_cell, &Equilibrator::solve_patch, close_cell);
 }
@@ -184,21 +226,23 @@ void Equilibrator::equilibrate(const int width,
 void Equilibrator::equilibrate_transposed(
     const int width, const std::function<void(std::size_t, Rows)> &load,
     const std::function<void(std::size_t, const CellFields &)> &consume) {
+  const int n = space.element().size();
+  const int n_moments = flux_element().n_moments();
   const auto open_cell = [&](const std::size_t cell, OpenCell &open) {
-    if (cell >= space.n_owned_cells()) {
-      zero_rows(open.normal_moments(), flux_element().n_on_faces() + 2 * space.element().size());
+    zero_rows(open.buffer.rows(), n_moments + n);
+    if (cell >= space.n_owned_cells())
       return;
-    }
-    const CellMatrices &matrices = *open.matrices;
-    const Rows residual = local.rows();
-    const Rows values = fields(cell, open).values;
-    load(cell, residual);
-    multiply(matrices.lift.transpose(), residual, open.normal_moments());
-    multiply(matrices.gradient.transpose(), residual, values);
-    multiply_add(matrices.bubbles.transpose(), residual.from(matrices.lift.rows()), values);
+    // The coordinates are in the order of the cell's rows.
+    load(cell, local.rows());
+    copy_rows(local.rows(), open.buffer.rows(), open.matrices->norm.n_rows());
+    open.matrices->flux.add_transposed(local.rows(), data_of(open).from(n));
   };
-  sweep(width, open_cell, &Equilibrator::solve_patch_transposed,
-        [&](const std::size_t cell, OpenCell &open) { consume(cell, fields(cell, open)); });
+  const auto close_cell = [&](const std::size_t cell, OpenCell &open) {
+    const CellFields result = fields(cell, open);
+    to_modes_transposed.apply(data_of(open).from(n), result.values);
+    consume(cell, result);
+  };
+  sweep(width, open_cell, &Equilibrator::solve_patch_transposed, close_cell);
 }
 
 } // namespace wavebound

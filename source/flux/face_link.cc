@@ -5,40 +5,43 @@
 namespace wavebound {
 
 FaceLink::FaceLink(const Element &face)
-    : transfer(Matrix::Identity(face.size(), face.size())), permutation(face.size()) {
+    : transfer(Matrix::Identity(face.size(), face.size())), to_outflow(FaceBasis(face).outflow),
+      permutation(face.size()), signs(face.size(), 1) {
   std::iota(permutation.begin(), permutation.end(), 0);
 }
 
-FaceLink::FaceLink(const Element &face, const std::vector<Point> &corners, const bool is_subface)
-    : transfer(Matrix::Zero(face.size(), face.size())), sign(-1) {
+FaceLink::FaceLink(const Element &face, const std::vector<Point> &corners, const bool is_subface) {
+  const FaceBasis basis(face);
   std::vector<Point> nodes;
   for (const Point &node : face.nodes())
     nodes.push_back(interpolate(face.type(), corners.data(), node));
-
+  // From moments to a polynomial, to its values at the neighbour's nodes, and back to moments.
+  transfer =
+      -basis.from_modal_moments * face.to_modes() * face.modes(nodes) * basis.to_modal_moments;
   if (is_subface) {
-    // From moments to nodal values, restricted to the subface, and back to moments.
-    transfer = sign / face.type().n_children() * face.mass() * face.shapes(nodes) *
-               face.to_nodes() * face.to_nodes().transpose();
-    return;
+    transfer /= face.type().n_children();
+  } else {
+    transfer = transfer.array().round();
+    for (int i = 0; i < face.size(); ++i) {
+      transfer.row(i).cwiseAbs().maxCoeff(&permutation.emplace_back());
+      signs.push_back(transfer(i, permutation.back()));
+    }
   }
-  for (int i = 0; i < face.size(); ++i) {
-    permutation.push_back(face.node_at(nodes[i]));
-    transfer(i, permutation.back()) = sign;
-  }
+  to_outflow = basis.outflow * transfer;
 }
 
 void FaceLink::add_to_cell(const ConstRows unknowns, const Rows moments) const {
   if (permutation.empty())
     multiply_add(transfer, unknowns, moments);
   for (std::size_t i = 0; i < permutation.size(); ++i)
-    add_row(sign, unknowns[permutation[i]], moments[i], moments.width);
+    add_row(signs[i], unknowns[permutation[i]], moments[i], moments.width);
 }
 
 void FaceLink::add_to_patch(const ConstRows moments, const Rows unknowns) const {
   if (permutation.empty())
     multiply_add(transfer.transpose(), moments, unknowns);
   for (std::size_t i = 0; i < permutation.size(); ++i)
-    add_row(sign, moments[i], unknowns[permutation[i]], unknowns.width);
+    add_row(signs[i], moments[i], unknowns[permutation[i]], unknowns.width);
 }
 
 void FaceLink::add_congruent(const FaceLink &left, const MatrixView &block, const FaceLink &right,
@@ -48,10 +51,11 @@ void FaceLink::add_congruent(const FaceLink &left, const MatrixView &block, cons
     return block.data[i * block.row_stride + j * block.column_stride];
   };
   if (!left.permutation.empty() && !right.permutation.empty()) {
-    const double sign = left.sign * right.sign;
+
     for (int i = 0; i < n; ++i)
       for (int j = 0; j < n; ++j)
-        sum[left.permutation[i]][right.permutation[j]] += sign * entry(i, j);
+        sum[left.permutation[i]][right.permutation[j]] +=
+            left.signs[i] * right.signs[j] * entry(i, j);
     return;
   }
   const Matrix product =

@@ -33,10 +33,10 @@ void PatchLayout::arrange(const int n_blocks, const int n_per_face, const int re
   pattern = BlockPattern(sizes, elimination.later);
 }
 
-BlockFactorization PatchLayout::factorize(const std::vector<const Matrix *> &energies,
+BlockFactorization PatchLayout::factorize(const std::vector<const RowMatrix *> &energies,
                                           const std::vector<FaceLink> &links) const {
   BlockFactorization matrix(pattern);
-  const auto n = static_cast<int>(links.front().matrix().rows());
+  const auto n = static_cast<int>(links.front().outflow().size());
   for (std::size_t m = 0; m < members.size(); ++m) {
     const Member &member = members[m];
     for (int a = member.first_face; a < member.end_face; ++a) {
@@ -53,7 +53,7 @@ BlockFactorization PatchLayout::factorize(const std::vector<const Matrix *> &ene
         continue;
       const Rows block = matrix.block(row.block, member.multiplier_block);
       for (int i = 0; i < n; ++i) {
-        block[i][member.multiplier_index] = links[row.link].matrix().col(i).sum();
+        block[i][member.multiplier_index] = links[row.link].outflow()[i];
         if (row.block == member.multiplier_block)
           block[member.multiplier_index][i] = block[i][member.multiplier_index];
       }

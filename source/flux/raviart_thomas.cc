@@ -1,6 +1,5 @@
 #include <wavebound/flux/raviart_thomas.h>
 
-#include <Eigen/LU>
 #include <Eigen/QR>
 
 namespace wavebound {
@@ -18,74 +17,83 @@ VectorTable along_axes(const int dim, const Component &component, const Eigen::I
   return table;
 }
 
-/// Up to degree k in each variable, but `shift` more along one axis.
-std::vector<Degrees> anisotropic_degrees(const Element &element, const int axis, const int shift) {
-  Degrees highest{};
-  std::fill_n(highest.begin(), element.type().dim, element.degree());
-  highest[axis] += shift;
-  const int k = element.degree();
-  return degrees_up_to(highest, element.type().simplex ? k + shift : 3 * k + 1);
-}
-
-Matrix inner_products(const int dim, const VectorTable &left, const Vector &weights,
-                      const VectorTable &right) {
-  Matrix sum = Matrix::Zero(left[0].cols(), right[0].cols());
-  for (int d = 0; d < dim; ++d)
-    sum += left[d].transpose() * weights.asDiagonal() * right[d];
-  return sum;
-}
-
-VectorTable combined(VectorTable table, const int dim, const Matrix &combinations) {
-  for (int d = 0; d < dim; ++d)
-    table[d] = table[d] * combinations;
-  return table;
-}
-
 } // namespace
 
-RaviartThomas::RaviartThomas(const Element &scalar_element) : element(scalar_element) {
+RaviartThomas::RaviartThomas(const Element &scalar_element)
+    : element(scalar_element), on_faces(element.face()) {
+  const int n = element.size();
+  Matrix traces(n, n_on_faces());
+  for (int face = 0; face < element.type().n_faces(); ++face)
+    traces.middleCols(face * n_per_face(), n_per_face()) =
+        (element.face().to_modes() * element.to_nodes()(element.face_nodes(face), Eigen::all))
+            .transpose() *
+        on_faces.to_modal_moments;
+  RowMatrix by_parts(n, n_moments());
+  by_parts << traces, -Matrix::Identity(n, n);
+  by_parts.row(0).setZero();
+  green = CompactMatrix(by_parts, true);
+
+  // Pivoting picks spanning fields that can match the moments. Each of the others, less its match,
+  // is a bubble. On a hex that combines at most three fields.
+  const Matrix moments = spanning_moments(traces);
+  std::vector<int> independent(n_moments() - 1);
+  for (int i = 0; i < n_moments() - 1; ++i)
+    independent[i] = i < n_on_faces() ? i : i + 1;
+  const Matrix constraints = moments(independent, Eigen::all);
+  const Eigen::VectorXi order = constraints.colPivHouseholderQr().colsPermutation().indices();
+  const std::vector<int> matching(order.begin(), order.begin() + constraints.rows());
+  free_fields.assign(order.begin() + constraints.rows(), order.end());
+
+  const Matrix inverse = Matrix(constraints(Eigen::all, matching)).inverse();
+  RowMatrix fields = RowMatrix::Zero(size(), moments.cols());
+  fields.bottomRows(n_moments())(independent, matching) = inverse.transpose();
+  fields.topRows(n_bubbles())(Eigen::all, matching) =
+      Matrix(-inverse * Matrix(constraints(Eigen::all, free_fields))).transpose();
+  for (int bubble = 0; bubble < n_bubbles(); ++bubble)
+    fields(bubble, free_fields[bubble]) = 1;
+  from_spanning = CompactMatrix(fields, true);
+}
+
+Matrix RaviartThomas::spanning_moments(const Matrix &traces) const {
   const CellType &type = element.type();
-  const auto &volume = element.tables(element.degree() + 2);
-  const Vector &weights = volume.rule.weights;
-
-  const Matrix gradient_moments =
-      inner_products(type.dim, interior_tests(volume.rule.points), weights, volume.mode_gradients)
-          .rightCols(n_gradients());
-  const Matrix rotation = gradient_moments.householderQr().householderQ();
-  bubble_combinations = rotation.rightCols(rotation.cols() - n_gradients());
-
+  const auto &volume = element.tables(element.degree() + 1);
+  const auto &surface = element.face().tables(element.degree() + 1);
   const VectorTable fields = spanning_fields(volume.rule.points);
-  Matrix functionals = Matrix::Zero(size(), size());
-  functionals.topRows(n_bubbles()) =
-      inner_products(type.dim, bubble_tests(volume.rule.points), weights, fields);
-  functionals.bottomRows(n_gradients()) =
-      inner_products(type.dim, volume.mode_gradients, weights, fields).bottomRows(n_gradients());
 
-  const auto &surface = element.face().tables(element.degree() + 2);
-  traces.resize(n_on_faces(), element.size());
+  Matrix moments = Matrix::Zero(n_moments(), fields[0].cols());
   for (int face = 0; face < type.n_faces(); ++face) {
     const VectorTable on_this_face = spanning_fields(on_face(type, face, surface.rule.points));
     for (int d = 0; d < type.dim; ++d)
-      functionals.middleRows(n_bubbles() + face * n_per_face(), n_per_face()) +=
-          scaled_normal(type, face)[d] * surface.shapes.transpose() *
+      moments.middleRows(face * n_per_face(), n_per_face()) +=
+          scaled_normal(type, face)[d] * on_faces.from_modal_moments * surface.modes.transpose() *
           surface.rule.weights.asDiagonal() * on_this_face[d];
-    for (int i = 0; i < n_per_face(); ++i)
-      traces.row(face * n_per_face() + i) = element.to_nodes().row(element.face_nodes(face)[i]);
   }
-  combinations = functionals.inverse();
+  moments.bottomRows(element.size()) = traces * moments.topRows(n_on_faces());
+  for (int d = 0; d < type.dim; ++d)
+    moments.bottomRows(element.size()) -=
+        volume.mode_gradients[d].transpose() * volume.rule.weights.asDiagonal() * fields[d];
+  return moments;
 }
 
 VectorTable RaviartThomas::spanning_fields(const std::vector<Point> &points) const {
   const int dim = element.type().dim;
+  const int k = element.degree();
+  Degrees highest{};
+  std::fill_n(highest.begin(), dim, k);
   if (!element.type().simplex)
     return along_axes(dim, [&](const int axis) {
-      return legendre_products(anisotropic_degrees(element, axis, 1), points);
+      Degrees raised = highest;
+      ++raised[axis];
+      std::array<Matrix, 3> bases;
+      std::fill_n(bases.begin(), dim, line_modes(k));
+      bases[axis] = line_fluxes(k);
+      return legendre_products(degrees_up_to(raised, 3 * k + 1), points, -1, bases);
     });
 
   // P_k in each component, and x times the polynomials of degree exactly k.
   std::vector<Degrees> leading;
-  for (const Degrees &degrees : anisotropic_degrees(element, 0, 0))
-    if (degrees[0] + degrees[1] + degrees[2] == element.degree())
+  for (const Degrees &degrees : degrees_up_to(highest, k))
+    if (degrees[0] + degrees[1] + degrees[2] == k)
       leading.push_back(degrees);
   const Matrix factors = legendre_products(leading, points);
   VectorTable table = along_axes(
@@ -96,18 +104,11 @@ VectorTable RaviartThomas::spanning_fields(const std::vector<Point> &points) con
   return table;
 }
 
-VectorTable RaviartThomas::interior_tests(const std::vector<Point> &points) const {
-  return along_axes(element.type().dim, [&](const int axis) {
-    return legendre_products(anisotropic_degrees(element, axis, -1), points);
-  });
-}
-
 VectorTable RaviartThomas::values(const std::vector<Point> &points) const {
-  return combined(spanning_fields(points), element.type().dim, combinations);
-}
-
-VectorTable RaviartThomas::bubble_tests(const std::vector<Point> &points) const {
-  return combined(interior_tests(points), element.type().dim, bubble_combinations);
+  VectorTable table = spanning_fields(points);
+  for (int d = 0; d < element.type().dim; ++d)
+    table[d] = table[d] * from_spanning.dense().transpose();
+  return table;
 }
 
 } // namespace wavebound

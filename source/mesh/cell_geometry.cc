@@ -1,6 +1,7 @@
 #include <wavebound/base/hash.h>
 #include <wavebound/mesh/cell_geometry.h>
 #include <wavebound/mesh/jacobian_bounds.h>
+#include <wavebound/mesh/packed_jacobian.h>
 #include <wavebound/mesh/quadrature.h>
 
 #include <Eigen/Eigenvalues>
@@ -20,6 +21,26 @@ bool is_single_axis(const int axes) {
 double monomial(const int axes, const Point &point) {
   return ((axes & 1) != 0 ? point[0] : 1) * ((axes & 2) != 0 ? point[1] : 1) *
          ((axes & 4) != 0 ? point[2] : 1);
+}
+
+/// Calls visit(first, jacobian) for the points from each multiple of the lane count on.
+template <typename Visitor>
+void for_each_jacobian(std::array<Point, 8> coefficients, const int dim,
+                       const std::vector<Point> &points, const Visitor &visit) {
+  for (int d = dim; d < 3; ++d)
+    coefficients[1 << d][d] = 1;
+  for (std::size_t first = 0; first < points.size(); first += lanes) {
+    std::array<Pack, 3> point{};
+#pragma GCC unroll 8
+    for (int lane = 0; lane < lanes; ++lane) {
+      const auto [x, y, z] = points[std::min(first + lane, points.size() - 1)];
+      point[0][lane] = x;
+      point[1][lane] = y;
+      point[2][lane] = z;
+    }
+    visit(first, PackedJacobian<3>(
+                     [&](const int axes, const int i) { return coefficients[axes][i]; }, point));
+  }
 }
 
 } // namespace
@@ -73,9 +94,28 @@ Eigen::Matrix3d CellGeometry::jacobian(const Point &point) const {
 
 Vector CellGeometry::determinants(const std::vector<Point> &points) const {
   Vector result = Vector::Constant(static_cast<Eigen::Index>(points.size()), largest_determinant);
-  for (int q = 0; q < result.size() && !affine; ++q)
-    result[q] = jacobian(points[q]).determinant();
+  if (!affine)
+    for_each_jacobian(coefficients, type.dim, points, [&](const std::size_t first, const auto &j) {
+      std::memcpy(result.data() + first, &j.determinant,
+                  std::min(sizeof(Pack), (points.size() - first) * sizeof(double)));
+    });
   return result;
+}
+
+void CellGeometry::tabulate(const Metric metric, const double factor,
+                            const std::vector<Point> &points, const Rows entries) const {
+  for_each_jacobian(coefficients, type.dim, points, [&](const std::size_t first, const auto &j) {
+    const Pack scale = factor / j.determinant;
+    const auto store_products = [&](const auto &directions) {
+      for (int a = 0, row = 0; a < 3; ++a)
+        for (int b = 0; b <= a; ++b)
+          store_pack(entries[row++] + first, scale * j.dot(directions[a], directions[b]));
+    };
+    if (metric == Metric::of_fluxes)
+      store_products(j.columns);
+    else
+      store_products(j.adjugate);
+  });
 }
 
 double CellGeometry::face_measure(const int face, const Point &point) const {

@@ -59,6 +59,16 @@ Matrix gradient_coordinates(const Element &element, const CellClass &cell) {
   return stiffness.llt().matrixU() * element.to_modes().bottomRows(n);
 }
 
+Vector mass_scales(const Element &element, const CellClass &cell) {
+  if (cell.geometry.is_affine())
+    return Vector::Constant(element.size(),
+                            cell.material.density * cell.geometry.max_determinant());
+  const auto &tables = element.tables(element.degree() + 2);
+  const Matrix squares = tables.shapes.cwiseAbs2().transpose() * tables.rule.weights.asDiagonal();
+  return (squares * cell.geometry.determinants(tables.rule.points) * cell.material.density)
+      .cwiseQuotient(squares.rowwise().sum());
+}
+
 Quadrature mass_rule(const Element &element, const bool lumped) {
   return lumped ? element.nodal_rule() : element.tables(element.degree() + 2).rule;
 }

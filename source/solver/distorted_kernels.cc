@@ -1,4 +1,6 @@
 #include <wavebound/base/limits.h>
+#include <wavebound/base/memory.h>
+#include <wavebound/mesh/packed_jacobian.h>
 #include <wavebound/solver/cell_kernels.h>
 #include <wavebound/solver/sum_factorization.h>
 
@@ -27,47 +29,95 @@ struct LineTables {
   Matrix test_values, test_slopes, values, slopes;
 };
 
-/// The Jacobian is recomputed at each point, which is no slower than reading it from memory.
+/// The stiffness recomputes the Jacobian at each point, which is no slower than reading it from
+/// memory. Where there are many more points than nodes, reading its matrix is faster still.
 template <int dim>
 class DistortedKernels : public CellKernels {
 public:
-  DistortedKernels(const Element &line, const Cells &cells)
-      : n(line.size()), inverse_mass(line.to_nodes() * line.to_nodes().transpose()),
+  DistortedKernels(const Element &element, const Element &line, const Cells &cells)
+      : n(line.size()), n_nodes(element.size()),
+        inverse_mass(line.to_nodes() * line.to_nodes().transpose()),
         for_mass(line, dim, line.degree() + 2),
         for_stiffness(line, dim, cells.front()->n_gauss_points(line.degree())),
         scratch(std::size_t{2} * (dim + 1) * for_stiffness.rule.size()) {
+    mass_weights = interleave(cells, for_mass.rule.size(), [&](const auto &cell, const auto &set) {
+      const Vector determinants = cell.geometry.determinants(for_mass.rule.points);
+      for (int q = 0; q < determinants.size(); ++q)
+        set(q, cell.material.density * for_mass.rule.weights[q] * determinants[q]);
+    });
+    root_scales = interleave(cells, n_nodes, [&](const CellClass &cell, const auto &set) {
+      const Vector roots = mass_scales(element, cell).cwiseSqrt();
+      for (int node = 0; node < n_nodes; ++node)
+        set(node, roots[node]);
+    });
+
     // The unused lanes repeat a cell, without material, so that nothing divides by zero.
     Cells filled = cells;
     CellClass vacuum = *cells.back();
     vacuum.material.density = 0;
     filled.resize(padded(static_cast<int>(cells.size())), &vacuum);
     data = interleave(filled, n_data, [](const CellClass &cell, const auto &set) {
-      set(density, cell.material.density);
       set(stiffness, cell.material.stiffness());
-      set(scale, mass_scale(cell));
       for (int axes = 1; axes < 1 << dim; ++axes)
         for (int d = 0; d < dim; ++d)
           set(3 * axes + d, cell.geometry.coefficient(axes)[d]);
     });
+    if (n_nodes * n_nodes <= entries_for_a_point * for_stiffness.rule.size())
+      store_matrices();
   }
 
   void apply(const CellForm form, const std::size_t batch, Pack *in, Pack *out) const override {
-    const Pack *cell = &data[batch * n_data];
-    if (form == CellForm::mass) {
-      apply_mass(cell, in, out);
-    } else if (form == CellForm::stiffness) {
-      apply_stiffness(cell, in, out);
-    } else {
-      for (int axis = 0; axis < dim; ++axis)
-        sweep_with(inverse_mass, power(n, axis), outer(axis), in, in);
-      for (int i = 0; i < power(n, dim); ++i)
-        out[i] = cell[scale] * in[i];
-    }
+    if (form == CellForm::mass)
+      apply_mass(&mass_weights[batch * for_mass.rule.size()], in, out);
+    else if (form == CellForm::inverse_mass)
+      apply_inverse_mass(&root_scales[batch * n_nodes], in, out);
+    else if (matrices.empty())
+      apply_stiffness(&data[batch * n_data], in, out);
+    else
+      apply_matrix(&matrices[batch * n_nodes * (n_nodes + 1) / 2], in, out);
   }
 
 private:
-  enum Datum { density, stiffness, scale, n_data = 3 << dim };
-  using Tensor = std::array<std::array<Pack, dim>, dim>;
+  enum Datum { stiffness, n_data = 3 << dim };
+
+  /// How many entries of a matrix cost as much as a Gauss point.
+  static constexpr int entries_for_a_point = 12;
+
+  void store_matrices() {
+    const std::size_t n_entries = data.size() / n_data * n_nodes * (n_nodes + 1) / 2;
+    matrices.reserve(n_entries);
+    prefer_huge_pages(matrices.data(), n_entries * sizeof(Pack));
+    std::vector<Pack> unit(n_nodes);
+    std::vector<Pack> row(n_nodes);
+    for (std::size_t first = 0; first < data.size(); first += n_data)
+      for (int node = 0; node < n_nodes; ++node) {
+        unit[node] += 1;
+        apply_stiffness(&data[first], unit.data(), row.data());
+        unit[node] -= 1;
+        matrices.insert(matrices.end(), row.begin(), row.begin() + node + 1);
+      }
+  }
+
+  void apply_matrix(const Pack *__restrict entries, const Pack *__restrict in,
+                    Pack *__restrict out) const {
+    for (int i = 0; i < n_nodes; entries += ++i) {
+      Pack sum = entries[i] * in[i];
+      for (int j = 0; j < i; ++j) {
+        sum += entries[j] * in[j];
+        out[j] += entries[j] * in[i];
+      }
+      out[i] = sum;
+    }
+  }
+
+  void apply_inverse_mass(const Pack *roots, Pack *in, Pack *out) const {
+    for (int i = 0; i < n_nodes; ++i)
+      in[i] *= roots[i];
+    for (int axis = 0; axis < dim; ++axis)
+      sweep_with(inverse_mass, power(n, axis), outer(axis), in, in);
+    for (int i = 0; i < n_nodes; ++i)
+      out[i] = roots[i] * in[i];
+  }
 
   [[nodiscard]] int outer(const int axis) const { return power(n, dim - 1 - axis); }
 
@@ -78,43 +128,14 @@ private:
                     for_stiffness.rule.size()];
   }
 
-  /// Fills in det J · J⁻¹ and returns det J.
-  static Pack adjugate_at(const Pack *cell, const Point &point, Tensor &adjugate) {
-    Tensor column;
-    for (int d = 0; d < dim; ++d)
-      for (int i = 0; i < dim; ++i) {
-        const auto a = [&](const int axes) { return cell[3 * (axes | 1 << d) + i]; };
-        const int e = (d + 1) % dim;
-        column[d][i] = a(0) + point[e] * a(1 << e);
-        if constexpr (dim == 3) {
-          const int f = (d + 2) % 3;
-          column[d][i] += point[f] * (a(1 << f) + point[e] * a(7));
-        }
-      }
-    if constexpr (dim == 2)
-      adjugate = {{{column[1][1], -column[1][0]}, {-column[0][1], column[0][0]}}};
-    else
-      for (int d = 0; d < 3; ++d)
-        for (int i = 0; i < 3; ++i)
-          adjugate[d][i] = column[(d + 1) % 3][(i + 1) % 3] * column[(d + 2) % 3][(i + 2) % 3] -
-                           column[(d + 1) % 3][(i + 2) % 3] * column[(d + 2) % 3][(i + 1) % 3];
-    Pack determinant{};
-    for (int i = 0; i < dim; ++i)
-      determinant += adjugate[0][i] * column[0][i];
-    return determinant;
-  }
-
-  void apply_mass(const Pack *cell, const Pack *in, Pack *out) const {
+  void apply_mass(const Pack *weights, const Pack *in, Pack *out) const {
     const LineTables &line = for_mass;
     for (int axis = 0; axis < dim; ++axis)
       sweep_with(line.values, power(line.n_points, axis), outer(axis),
                  axis == 0 ? in : field(axis, 0), field(axis + 1, 0));
     Pack *values = field(dim, 0);
-    for (int q = 0; q < line.rule.size(); ++q) {
-      Tensor unused;
-      values[q] *=
-          line.rule.weights[q] * cell[density] * adjugate_at(cell, line.rule.points[q], unused);
-    }
+    for (int q = 0; q < line.rule.size(); ++q)
+      values[q] *= weights[q];
     for (int axis = dim - 1; axis >= 0; --axis)
       sweep_with(line.test_values, power(line.n_points, axis), outer(axis), field(axis + 1, 0),
                  axis == 0 ? out : field(axis, 0));
@@ -149,27 +170,31 @@ private:
     for (int d = 0; d < dim; ++d)
       gradient[d] = field(dim, d + 1);
     for (int q = 0; q < rule.size(); ++q) {
-      Tensor adjugate;
-      const Pack weight =
-          rule.weights[q] * cell[stiffness] / adjugate_at(cell, rule.points[q], adjugate);
+      const PackedJacobian<dim> jacobian(
+          [&](const int axes, const int i) { return cell[3 * axes + i]; }, rule.points[q]);
+      const Pack weight = rule.weights[q] * cell[stiffness] / jacobian.determinant;
       std::array<Pack, dim> physical{};
+#pragma GCC unroll 3
       for (int d = 0; d < dim; ++d)
+#pragma GCC unroll 3
         for (int i = 0; i < dim; ++i)
-          physical[i] += adjugate[d][i] * gradient[d][q];
-      for (int d = 0; d < dim; ++d) {
-        Pack flux{};
-        for (int i = 0; i < dim; ++i)
-          flux += adjugate[d][i] * physical[i];
-        gradient[d][q] = weight * flux;
-      }
+          physical[i] += jacobian.adjugate[d][i] * gradient[d][q];
+#pragma GCC unroll 3
+      for (int d = 0; d < dim; ++d)
+        gradient[d][q] = weight * jacobian.dot(jacobian.adjugate[d], physical);
     }
   }
 
   int n;
+  int n_nodes;
   Matrix inverse_mass;
   LineTables for_mass;
   LineTables for_stiffness;
+  std::vector<Pack> mass_weights;
+  std::vector<Pack> root_scales;
   std::vector<Pack> data;
+  /// The lower triangles, row by row.
+  std::vector<Pack> matrices;
   mutable std::vector<Pack> scratch;
 };
 
@@ -179,8 +204,8 @@ std::unique_ptr<CellKernels> make_distorted_kernels(const Element &element,
                                                     const CellKernels::Cells &cells) {
   const Element line({1, false}, element.degree());
   if (element.type().dim == 2)
-    return std::make_unique<DistortedKernels<2>>(line, cells);
-  return std::make_unique<DistortedKernels<3>>(line, cells);
+    return std::make_unique<DistortedKernels<2>>(element, line, cells);
+  return std::make_unique<DistortedKernels<3>>(element, line, cells);
 }
 
 } // namespace wavebound

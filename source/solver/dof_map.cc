@@ -1,3 +1,4 @@
+#include <wavebound/solver/cell_runs.h>
 #include <wavebound/solver/dof_map.h>
 
 namespace wavebound {
@@ -88,33 +89,36 @@ DofMap::DofMap(const Communicator &comm, const Element &element, const CellRecor
                const std::size_t n_owned_cells, const std::vector<std::uint8_t> &dirichlet_faces)
     : vectors{comm}, n_global_dofs(records.first_dofs.back()), nodes_per_cell(element.size()) {
   Numbering numbering(records, comm);
-  // Batch by batch, from the last node to the first: on a regular mesh most nodes of a batch are
-  // then consecutive across its cells.
-  const auto for_each_master_in = [&](const std::size_t n_cells, const auto &visit) {
-    for (std::size_t first = 0; first < n_cells; first += lanes)
-      for (std::size_t node = nodes_per_cell; node-- > 0;)
-        for (std::size_t cell = first; cell < std::min(first + lanes, n_cells); ++cell)
-          resolve(records, records.dofs[cell * nodes_per_cell + node], visit);
-  };
-
   const auto fixed = find_fixed(numbering, element, records, dirichlet_faces);
-  for (const bool dirichlet : {false, true}) {
-    vectors.n_owned = numbering.size();
-    for_each_master_in(n_owned_cells, [&](const GlobalDof dof) {
-      if (numbering.is_owned(dof) && fixed[numbering.owned_index(dof)] == dirichlet &&
-          numbering.add(dof) && !dirichlet)
-        numbers.push_back(dof);
-    });
-  }
+  CellRuns runs(records.cells, n_owned_cells, element.type());
+  std::vector<GlobalDof> later;
+  const auto add_unknown = [&](const GlobalDof dof) {
+    if (!numbering.is_owned(dof) || fixed[numbering.owned_index(dof)])
+      later.push_back(dof);
+    else if (numbering.add(dof))
+      numbers.push_back(dof);
+  };
+  numbers.reserve(numbering.n_owned());
+  // From the last node to the first, since a run's first faces are mostly numbered already.
+  for (std::size_t run = 0, begin = 0; run < runs.ends.size(); begin = runs.ends[run++])
+    for (std::size_t node = nodes_per_cell; node-- > 0;)
+      for (std::size_t i = begin; i < runs.ends[run]; ++i)
+        resolve(records, records.dofs[runs.cells[i] * nodes_per_cell + node], add_unknown);
+  order = std::move(runs.cells);
+  vectors.n_owned = numbering.size();
+  for (const GlobalDof dof : later)
+    if (numbering.is_owned(dof))
+      numbering.add(dof);
 
   std::vector<GlobalDof> ghosts;
   const auto add_ghost = [&](const GlobalDof dof) {
     if (numbering.add(dof))
       ghosts.push_back(dof);
   };
-  for_each_master_in(n_owned_cells, add_ghost);
+  std::for_each(later.begin(), later.end(), add_ghost);
   step_exchange = numbering.exchange_of(ghosts);
-  for_each_master_in(records.cells.size(), add_ghost);
+  for (std::size_t i = n_owned_cells * nodes_per_cell; i < records.dofs.size(); ++i)
+    resolve(records, records.dofs[i], add_ghost);
   halo_exchange = numbering.exchange_of(ghosts);
 
   first_hanging = numbering.size();

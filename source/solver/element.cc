@@ -24,6 +24,7 @@ Element::Element(const CellType &cell_type, const int degree) : cell(cell_type),
     orthonormalizer.col(0) = orthonormalizer.col(0).cwiseAbs();
   } else {
     points = tensor_quadrature(cell.dim, gauss_lobatto_rule(degree + 1)).points;
+    std::fill_n(line_bases.begin(), cell.dim, line_modes(degree));
   }
   modal_to_nodal = modes(points);
   nodal_to_modal = modal_to_nodal.inverse();
@@ -38,7 +39,7 @@ Element::Element(const CellType &cell_type, const int degree) : cell(cell_type),
 }
 
 Matrix Element::modes(const std::vector<Point> &at, const int derivative_axis) const {
-  Matrix products = legendre_products(degrees, at, derivative_axis);
+  Matrix products = legendre_products(degrees, at, derivative_axis, line_bases);
   return cell.simplex ? products * orthonormalizer : products;
 }
 
@@ -58,6 +59,12 @@ const Element::Tables &Element::tables(const int n) const {
     }
   }
   return result;
+}
+
+KroneckerProduct Element::factored_to_modes() const {
+  if (cell.simplex)
+    return KroneckerProduct({nodal_to_modal});
+  return KroneckerProduct(std::vector<Matrix>(cell.dim, Element({1, false}, order).to_modes()));
 }
 
 Quadrature Element::nodal_rule() const {

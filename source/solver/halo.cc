@@ -85,13 +85,18 @@ void sort_along_curve(CellRecords &records, const Element &element) {
   }
   std::sort(order.begin(), order.end());
 
-  const auto cells = records.cells;
-  const auto dofs = records.dofs;
   const std::size_t n = element.size();
-  for (std::size_t c = 0; c < n_cells; ++c) {
-    records.cells[c] = cells[order[c].second];
-    std::copy_n(&dofs[order[c].second * n], n, &records.dofs[c * n]);
-  }
+  const auto swap_cells = [&](const std::size_t a, const std::size_t b) {
+    std::swap(records.cells[a], records.cells[b]);
+    std::swap_ranges(&records.dofs[a * n], &records.dofs[a * n] + n, &records.dofs[b * n]);
+  };
+  // In place, cycle by cycle.
+  for (std::size_t first = 0; first < n_cells; ++first)
+    for (std::size_t c = first, source = 0; order[c].second != c; c = source) {
+      source = std::exchange(order[c].second, c);
+      if (source != first)
+        swap_cells(c, source);
+    }
 }
 
 GhostExchange append_halo(CellRecords &records, const Element &element, const Communicator &comm) {

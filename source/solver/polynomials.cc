@@ -1,11 +1,46 @@
 #include <wavebound/solver/polynomials.h>
 
+#include <Eigen/Eigenvalues>
+
 #include <algorithm>
 
 namespace wavebound {
+
 namespace {
 
-/// A row for each point and a column for each degree.
+/// Of the Legendre polynomials from degree 1 on. They vanish at both ends.
+Matrix antiderivatives(const int degree) {
+  Matrix result = Matrix::Zero(degree + 2, degree);
+  for (int n = 1; n <= degree; ++n) {
+    result(n + 1, n - 1) = 0.5 / std::sqrt((2. * n + 1) * (2 * n + 3));
+    result(n - 1, n - 1) = -0.5 / std::sqrt((2. * n + 1) * (2 * n - 1));
+  }
+  return result;
+}
+
+} // namespace
+
+Matrix line_modes(const int degree, const int n_extra) {
+  const Matrix products = antiderivatives(degree).transpose() * antiderivatives(degree);
+  Matrix modes = Matrix::Identity(degree + 1 + n_extra, degree + 1 + n_extra);
+  for (int first = 0; first < std::min(degree, 2); ++first) {
+    const auto same_parity = Eigen::seq(first, degree - 1, 2);
+    const Eigen::SelfAdjointEigenSolver<Matrix> solver(-products(same_parity, same_parity));
+    const Matrix &vectors = solver.eigenvectors();
+    modes.block(1, 1, degree, degree)(same_parity, same_parity) =
+        vectors * vectors.row(0).cwiseSign().asDiagonal();
+  }
+  return modes;
+}
+
+Matrix line_fluxes(const int degree) {
+  Matrix fluxes = Matrix::Zero(degree + 2, degree + 2);
+  fluxes.topLeftCorner(2, 2) << -0.5, 0.5, 1 / std::sqrt(12.), 1 / std::sqrt(12.);
+  fluxes.rightCols(degree) =
+      antiderivatives(degree) * line_modes(degree).bottomRightCorner(degree, degree);
+  return fluxes;
+}
+
 Matrix legendre_table(const int degree, const std::vector<Point> &points, const int axis,
                       const bool differentiate) {
   Eigen::ArrayXd x(points.size());
@@ -25,8 +60,6 @@ Matrix legendre_table(const int degree, const std::vector<Point> &points, const 
   return table;
 }
 
-} // namespace
-
 std::vector<Degrees> degrees_up_to(const Degrees &highest, const int total) {
   std::vector<Degrees> degrees;
   for (int z = 0; z <= highest[2]; ++z)
@@ -37,13 +70,15 @@ std::vector<Degrees> degrees_up_to(const Degrees &highest, const int total) {
 }
 
 Matrix legendre_products(const std::vector<Degrees> &degrees, const std::vector<Point> &points,
-                         const int derivative_axis) {
+                         const int derivative_axis, const std::array<Matrix, 3> &bases) {
   std::array<Matrix, 3> tables;
   for (int axis = 0; axis < 3; ++axis) {
     int highest = 0;
     for (const Degrees &product : degrees)
       highest = std::max(highest, product[axis]);
     tables[axis] = legendre_table(highest, points, axis, axis == derivative_axis);
+    if (bases[axis].size() > 0)
+      tables[axis] *= bases[axis];
   }
   Matrix products(points.size(), degrees.size());
   for (Eigen::Index j = 0; j < products.cols(); ++j)

@@ -7,8 +7,11 @@ namespace wavebound {
 
 Space::Space(const DistributedMesh &mesh, const Problem &problem, const int degree,
              const bool lumped_mass)
-    : Space(mesh.communicator(), distribute_dofs(mesh, Element(mesh.cell_type(), degree)), problem,
-            Element(mesh.cell_type(), degree), lumped_mass) {}
+    : Space(mesh, problem, Element(mesh.cell_type(), degree), lumped_mass) {}
+
+Space::Space(const DistributedMesh &mesh, const Problem &problem, const Element &element,
+             const bool lumped_mass)
+    : Space(mesh.communicator(), distribute_dofs(mesh, element), problem, element, lumped_mass) {}
 
 Space::Space(const Communicator &communicator, CellRecords records, const Problem &problem,
              Element element, const bool lumped_mass)
@@ -17,16 +20,16 @@ Space::Space(const Communicator &communicator, CellRecords records, const Proble
       n_global(static_cast<std::uint64_t>(comm.sum(static_cast<double>(n_owned)))) {
   sort_along_curve(records, reference);
   halo = append_halo(records, reference, comm);
-  cells = records.cells;
-  classify_cells(problem.materials);
 
-  std::vector<std::uint8_t> dirichlet_faces(n_cells());
-  for (std::size_t c = 0; c < n_cells(); ++c)
+  std::vector<std::uint8_t> dirichlet_faces(records.cells.size());
+  for (std::size_t c = 0; c < records.cells.size(); ++c)
     for (int face = 0; face < cell_type().n_faces(); ++face)
-      if (condition(c, face) == BoundaryCondition::dirichlet)
+      if (const int part = records.cells[c].boundary_parts[face];
+          part != MeshCell::interior && conditions[part] == BoundaryCondition::dirichlet)
         dirichlet_faces[c] |= 1U << face;
   dof_map.emplace(comm, reference, records, n_owned, dirichlet_faces);
-
+  cells = std::move(records.cells);
+  classify_cells(problem.materials);
   if (!comm.any(layout().n_owned > 0))
     throw InputError("The problem has no free unknown: every node of the mesh lies on the "
                      "Dirichlet boundary. Refine the mesh or raise Discretization/Degree.");

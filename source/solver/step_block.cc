@@ -14,7 +14,7 @@ StepBlock::StepBlock(const Space &finite_element_space, const double step_length
                      const int n_columns, const bool keep_velocities)
     : space(finite_element_space), tau(step_length) {
   for (int field = 0; field < (keep_velocities ? 2 : 1); ++field) {
-    fields.emplace_back(space.layout().size, padded(n_columns) + margin, 0);
+    fields.emplace_back(space.layout().size, padded(n_columns) + margin, false);
     waiting.emplace_back(space.layout().n_owned, steps_per_cache_line);
   }
 }

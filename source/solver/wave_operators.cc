@@ -9,11 +9,11 @@ Vector sum_nodal_masses(const Space &space) {
   Vector shares(rule.size());
   for (std::size_t c = 0; c < space.n_owned_cells(); ++c) {
     const CellClass &cell = space.cell_class(c);
-    if (space.is_lumped())
-      shares = cell.material.density *
-               rule.weights.cwiseProduct(cell.geometry.determinants(rule.points));
-    else
-      shares.setConstant(mass_scale(cell));
+    if (c == 0 || space.class_index(c) != space.class_index(c - 1))
+      shares = space.is_lumped()
+                   ? Vector(cell.material.density *
+                            rule.weights.cwiseProduct(cell.geometry.determinants(rule.points)))
+                   : mass_scales(space.element(), cell);
     for (int node = 0; node < rule.size(); ++node)
       masses[space.dofs().of_cell(c)[node]] += shares[node];
   }
@@ -109,6 +109,13 @@ void WaveOperators::precondition_mass(const Vector &x, Vector &result) const {
   cells.add(CellForm::inverse_mass, scaled, result);
   fe_space.dofs().ghosts().accumulate(result.data());
   result.head(n).array() *= inverse_masses.array();
+}
+
+Vector WaveOperators::stiffness_diagonal() const {
+  Vector diagonal = fe_space.layout().zero();
+  cells.add_diagonal(CellForm::stiffness, diagonal);
+  fe_space.dofs().ghosts().accumulate(diagonal.data());
+  return diagonal.head(fe_space.layout().n_owned);
 }
 
 Vector WaveOperators::nodal_masses(const double boundary_factor) const {

@@ -6,6 +6,7 @@ namespace wavebound {
 
 using Matrix = Eigen::MatrixXd;
 using Vector = Eigen::VectorXd;
+using RowMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
 /// The memory that a matrix or a vector holds.
 template <typename Dense>

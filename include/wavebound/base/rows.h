@@ -37,9 +37,10 @@ class RowBuffer {
 public:
   RowBuffer() = default;
 
-  /// The slack may be read past the end of a row. It also keeps the stride off powers of two, which
-  /// would map all rows to the same cache sets.
-  RowBuffer(std::size_t n_rows, int n_columns, int slack = 8);
+  /// A pack may be read or written past the end of each row. That is the next row's first, unless
+  /// the stride is widened to keep it off large powers of two, which map all rows to few cache
+  /// sets.
+  RowBuffer(std::size_t n_rows, int n_columns, bool may_widen = true);
 
   [[nodiscard]] Rows rows() { return {reinterpret_cast<double *>(packs.data()), stride, width}; }
   [[nodiscard]] ConstRows rows() const {
@@ -51,6 +52,14 @@ private:
   std::size_t stride = 0;
   std::vector<Pack> packs;
 };
+
+/// The first rows and columns, for Eigen.
+template <typename Number>
+auto as_matrix(const BasicRows<Number> rows, const Eigen::Index n_rows,
+               const Eigen::Index n_columns) {
+  return RowMatrix::Map(rows.data, n_rows, n_columns,
+                        Eigen::OuterStride<>(static_cast<Eigen::Index>(rows.stride)));
+}
 
 /// The rows of a matrix, filled up with zeros to a width.
 inline RowBuffer to_rows(const Matrix &matrix, const int width) {
@@ -99,6 +108,11 @@ inline void add_row(const double factor, const double *x, double *y, const int w
 inline void copy_row(const double *x, double *y, const int width) {
   for (int i = 0; i < width; i += lanes)
     store_pack(y + i, load_pack(x + i));
+}
+
+inline void copy_rows(const ConstRows x, const Rows y, const int n_rows) {
+  for (int row = 0; row < n_rows; ++row)
+    copy_row(x[row], y[row], y.width);
 }
 
 inline void add_rows(const double factor, const ConstRows x, const Rows y, const int n_rows) {

@@ -1,15 +1,17 @@
 #pragma once
 
+#include <wavebound/base/compact_matrix.h>
 #include <wavebound/solver/load.h>
+#include <wavebound/solver/mode_products.h>
 #include <wavebound/time/interval_form.h>
 
 namespace wavebound {
 
 /// Splits f − μA on one class of cells into the load r that the flux balances, an oscillation with
-/// mean zero, and a mean.
+/// mean zero, and a mean. The accelerations A are coefficients of the modes.
 class CellResidual {
 public:
-  CellResidual(const Space &space, const CellClass &cell);
+  CellResidual(const Space &space, const CellClass &cell, ModeProducts &integrator);
 
   /// The moments of r: those of f, less those of μA as the solver integrated them.
   void load_moments(const CellSource &source, ConstRows coefficients, ConstRows accelerations,
@@ -21,26 +23,27 @@ public:
                        Rows scratch, LaggedProducts &products) const;
 
   /// Whether there is an oscillation even without a source.
-  [[nodiscard]] bool always_oscillates() const { return oscillation.size() > 0; }
+  [[nodiscard]] bool always_oscillates() const { return oscillation.n_rows() > 0; }
 
   /// Sets one row to the mean of f − μA − div σ, scaled so that its square is the cell's share of
-  /// the norm. It takes in the mass solver's residual too.
-  void mean(ConstRows moments, ConstRows normal_moments, ConstRows accelerations, Rows row) const;
+  /// the norm. On entry it holds the outflow of σ, so the mass solver's residual is taken in too.
+  void mean(ConstRows moments, ConstRows accelerations, Rows row) const;
 
   [[nodiscard]] double poincare_constant() const { return poincare; }
-  [[nodiscard]] const Matrix &velocity_matrix() const { return velocity; }
+  /// (μχⱼ, χᵢ), never lumped.
+  [[nodiscard]] const CompactMatrix &mass() const { return true_mass; }
 
   [[nodiscard]] std::size_t bytes() const;
 
 private:
-  Matrix negative_mass;
-  Matrix velocity;
-  /// The products of the oscillations of the shape functions. Empty if they are zero.
-  Matrix oscillation;
+  CompactMatrix negative_mass;
+  CompactMatrix true_mass;
+  /// The products of the oscillations of the modes. Empty if they are zero.
+  CompactMatrix oscillation;
   Matrix mean_of_accelerations;
   double mean_of_load;
   double mean_of_outflow;
-  int n_normal_moments;
+
   double poincare;
 };
 

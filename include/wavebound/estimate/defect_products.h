@@ -9,14 +9,18 @@ struct DefectProducts {
   DefectProducts(const int field_lag, const int n_columns)
       : field(field_lag, n_columns), mixed(2, n_columns), acceleration(2, n_columns) {}
 
-  /// The accelerations may have only the first of the field's coordinates.
-  void set(const TimeBasis *basis, const ConstRows e, const int n_rows, const ConstRows a,
-           const int n_acceleration_rows) {
+  /// Rows whose products sum to inner products.
+  struct Factors {
+    ConstRows left, right;
+    int n_rows;
+  };
+
+  void set(const TimeBasis *basis, const Factors &e_e, const Factors &e_a, const Factors &a_a) {
     for (LaggedProducts *products : {&field, &mixed, &acceleration})
       products->clear(basis);
-    field.add_squares(e, n_rows);
-    mixed.add_mixed(e, a, n_acceleration_rows);
-    acceleration.add_squares(a, n_acceleration_rows);
+    field.add_symmetric(e_e.left, e_e.right, e_e.n_rows);
+    mixed.add_mixed(e_a.left, e_a.right, e_a.n_rows);
+    acceleration.add_symmetric(a_a.left, a_a.right, a_a.n_rows);
     for (LaggedProducts *products : {&field, &mixed, &acceleration})
       products->finish();
   }

@@ -80,7 +80,7 @@ private:
   void measure_for_bounds(const CellResidual &residual, const CellFlux &cell_flux);
   void sweep(const StepBlock &steps);
   void update_tolerance(const BlockView &block);
-  [[nodiscard]] std::shared_ptr<const CellResidual> residual_of(std::size_t cell) const;
+  [[nodiscard]] std::shared_ptr<const CellResidual> residual_of(std::size_t cell);
   [[nodiscard]] Estimate evaluate(const Vector &integrals, int damping) const;
 
   const Space &space;
@@ -93,15 +93,19 @@ private:
   State current;
 
   double residual_budget;
-  mutable SharedCache<CellResidual> residuals;
+  ModeProducts mode_products;
+  SharedCache<CellResidual> residuals;
   std::vector<Pending> pending;
 
   /// For the compression in time, relative to the accelerations; empty without it.
   std::optional<double> compression_tolerance;
   /// max c_K √μ / k, which is about what turns a load into a residual.
   double load_to_residual = 0;
-  RowBuffer accelerations;
+  KroneckerProduct to_modes;
+  /// From the moments of σ·n to the cell's outflow.
+  Matrix outflow;
   RowBuffer scratch;
+  RowBuffer other_scratch;
   CellProducts on_cell;
   DomainProducts on_domain;
   std::map<Step, Vector> snapshot_residuals;

@@ -20,7 +20,7 @@ public:
 
 private:
   /// A row for each mode of each cell, or for each node, and a column for each load.
-  using Table = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+  using Table = RowMatrix;
 
   /// Replaces functionals that are summed over cells by their Galerkin solutions.
   void solve(Table &at_nodes);

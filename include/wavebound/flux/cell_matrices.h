@@ -1,6 +1,9 @@
 #pragma once
 
 #include <wavebound/flux/cell_integrals.h>
+#include <wavebound/flux/hat_products.h>
+
+#include <optional>
 
 namespace wavebound {
 
@@ -11,25 +14,36 @@ using Hat = std::array<double, 8>;
 /// Whether ψ does not vanish on a face.
 bool is_active(const CellType &type, const Hat &hat, int face);
 
-/// The equilibration on one class of cells, condensed to the moments s of σ·n on the faces.
+/// The equilibration on one class of cells, condensed to the moments s of σ·n on the faces. The
+/// bubbles follow by minimisation.
 ///
-/// The divergence fixes the gradient moments of σ, and the bubbles follow by minimisation. The
-/// data are ℓ, the moments of r against the modes, and the nodal values U.
+/// The data are ℓ, the moments of r against the modes, and U, the coefficients of the modes. The
+/// residual q = κ∇U + σ has the moments [s; ℓ] + flux U. They are as small as q, so its norm is
+/// taken from them without cancellation.
 struct CellMatrices {
-  /// The cell's share of a patch problem: minimise ½ sᵀ energy s − sᵀb, with Σ s given.
-  Matrix energy;
+  /// The right-hand side of the cell's share in a patch problem, which is to minimise
+  /// ½ sᵀ energy s − sᵀb with a given outflow.
+  struct PatchData {
+    /// From [ℓ; U] to b on the active faces, followed by the outflow.
+    CompactMatrix matrix;
+    /// If this is set, the matrix takes [0; ℓ] + flux U after HatProducts for this corner instead.
+    /// On rectangular cells of high degree those sparse factors are cheaper than their product.
+    std::optional<int> corner;
+  };
 
-  /// For each hat, from [ℓ; U] to b on the active faces, followed by the given Σ s.
-  std::vector<Matrix> patch_data;
+  /// For each hat.
+  std::vector<PatchData> patch_data;
 
-  /// The residual q = κ∇U + σ has coordinates in which its norm is a sum of squares. They are
-  ///   lift [s; ℓ], plus gradient U in the first ones, followed by bubbles U.
-  /// The first ones are those of the projection of q on the discrete gradients.
-  Matrix lift;
-  Matrix gradient;
-  Matrix bubbles;
+  /// From U to the moments of κ∇U·n and div κ∇U.
+  CompactMatrix flux;
 
-  [[nodiscard]] int n_coordinates() const { return static_cast<int>(lift.rows() + bubbles.rows()); }
+  /// ‖q‖² = zᵀ norm z for the moments z of q. Where the cell is not affine, κ∇U is not in the
+  /// Raviart–Thomas space, and z continues with U. The first block is the energy.
+  CompactMatrix norm;
+
+  /// (κ∇χⱼ, ∇χᵢ).
+  CompactMatrix stiffness;
+
   [[nodiscard]] std::size_t bytes() const;
 };
 
@@ -37,23 +51,42 @@ struct CellMatrices {
 /// every cell of every block.
 class CellCondenser {
 public:
-  explicit CellCondenser(const Element &element) : integrator(element) {}
+  explicit CellCondenser(const Element &element);
+  CellCondenser(const CellCondenser &) = delete;
+  CellCondenser &operator=(const CellCondenser &) = delete;
 
-  [[nodiscard]] const RaviartThomas &flux_element() const { return integrator.flux_element(); }
+  [[nodiscard]] const RaviartThomas &flux_element() const { return rt; }
+  [[nodiscard]] const HatProducts &hat_products() const { return hats; }
 
-  [[nodiscard]] CellMatrices build(const CellClass &cell, const std::vector<Hat> &hats);
+  [[nodiscard]] CellMatrices build(const CellClass &cell, const std::vector<Hat> &cell_hats);
 
 private:
-  /// Sets of_load and of_flux for a function ψ of degree 1.
-  void localize(const Hat &hat);
-  [[nodiscard]] Matrix patch_data(const Hat &hat);
-  void build_lift(bool affine, CellMatrices &result);
+  /// Leaves the bubbles' rows of the Cholesky factor in the flux mass, and below them condensed().
+  void eliminate_bubbles();
 
-  CellIntegrator integrator;
+  /// The products of the fields that have given moments and the least norm.
+  [[nodiscard]] Rows condensed();
+
+  [[nodiscard]] RowMatrix residual_norm(bool affine);
+
+  /// Sets `data` to the map from [ℓ; U] to [0; ℓ] + flux U, extended unless the cell is affine.
+  void set_data(bool affine);
+
+  /// Sets `share` to the map from the products with a corner's hat to b and the outflow.
+  void set_share(const Hat &hat, int corner);
+
+  [[nodiscard]] std::optional<CellMatrices::PatchData> factored_data(const Hat &hat,
+                                                                     const CompactMatrix &flux);
+  [[nodiscard]] CellMatrices::PatchData multiplied_data(const Hat &hat, bool affine);
+
+  RaviartThomas rt;
+  std::unique_ptr<CellIntegrator> integrator;
+  HatProducts hats;
+  HatProducts extended_hats;
+
   CellIntegrals integrals;
-  /// The Cholesky factor of the flux mass, its columns for s, and their products with all columns.
-  Matrix root, from_faces, coupling;
-  Matrix of_load, of_flux, active, stiffness, inverse_root;
+  RowMatrix share;
+  RowBuffer data, localized, product, coupling, bubbles;
 };
 
 } // namespace wavebound

@@ -13,19 +13,29 @@ struct CellFields {
   Rows values;
   /// The nodal values of V, on a cell with an absorbing face. Otherwise it has no data.
   Rows velocities;
+  /// A row for each node, in which the caller may keep something until the cell is complete.
+  Rows notes;
 };
 
 /// The equilibrated flux on one cell.
 struct CellFlux {
-  CellFields data;
-  /// The moments of σ·n against the shape functions of each face.
+  /// As in CellFields, but U is given by the coefficients of the modes.
+  ConstRows moments, coefficients, velocities, notes;
+  /// The moments of σ·n on each face; see FaceBasis.
   ConstRows normal_moments;
-  /// Orthonormal coordinates of q = κ∇U + σ.
-  ConstRows residual;
+  /// The coordinates z of q = κ∇U + σ, and CellMatrices::norm times them. The products of the two
+  /// sum to the inner products of q.
+  ConstRows residual, weighted_residual;
   int n_coordinates;
-  /// Those of κ∇U, which has only the first ones, and the matrix that gives them.
-  ConstRows gradient;
-  const Matrix &gradient_matrix;
+  const CompactMatrix &stiffness;
+
+  /// ‖q‖ in one column.
+  [[nodiscard]] double residual_norm(const int column) const {
+    double square = 0;
+    for (int i = 0; i < n_coordinates; ++i)
+      square += residual[i][column] * weighted_residual[i][column];
+    return std::sqrt(std::abs(square));
+  }
 };
 
 /// Given U with (κ∇U, ∇v) + ⟨zV, v⟩ = (r, v) for all discrete v, finds a flux σ in H(div) with
@@ -47,7 +57,8 @@ public:
                    const std::function<void(std::size_t, const CellFlux &)> &consume);
 
   /// The transpose of the map from ℓ and U to the coordinates of q, without absorbing faces. Calls
-  /// `load` for the coordinates on each owned cell, and `consume` for each owned and halo cell.
+  /// `load` for a functional of those on each owned cell, and `consume` for each owned and halo
+  /// cell.
   void equilibrate_transposed(int width, const std::function<void(std::size_t, Rows)> &load,
                               const std::function<void(std::size_t, const CellFields &)> &consume);
 
@@ -55,14 +66,13 @@ public:
   [[nodiscard]] int max_coordinates() const;
 
 private:
-  /// A cell that some but not all of its patches have visited. Its rows are s, ℓ, U and V.
+  /// A cell that some but not all of its patches have visited. Its rows are s, ℓ, the coefficients
+  /// of U, the notes, and V.
   struct OpenCell {
     RowBuffer buffer;
     std::shared_ptr<const CellMatrices> matrices;
-
     [[nodiscard]] Rows normal_moments() { return buffer.rows(); }
   };
-
   using CellVisitor = std::function<void(std::size_t, OpenCell &)>;
   using PatchSolver = void (Equilibrator::*)(const PatchLayout &, const unsigned int *,
                                              const BlockFactorization &);
@@ -74,10 +84,19 @@ private:
                               const BlockFactorization &matrix);
   void prescribe_absorbing_flux(const PatchLayout &layout, const PatchLayout::Member &member,
                                 int face, std::size_t cell);
-  [[nodiscard]] CellFields fields(std::size_t cell, OpenCell &open) const;
+  /// Sets `local` to the cell's PatchData for a hat; and the transpose, which adds to ℓ and U.
+  void compute_patch_data(OpenCell &open, int hat);
+  void compute_patch_data_transposed(OpenCell &open, int hat);
+
+  /// ℓ, followed by the coefficients of U.
+  [[nodiscard]] Rows data_of(OpenCell &open) const;
+  /// The nodal values are in `work`.
+  [[nodiscard]] CellFields fields(std::size_t cell, OpenCell &open);
 
   const Space &space;
   CellCondenser condenser;
+  KroneckerProduct to_modes;
+  KroneckerProduct to_modes_transposed;
   Patches patches;
   double budget;
   SharedCache<CellMatrices> cell_cache;
@@ -89,7 +108,7 @@ private:
   RowBuffer right_hand_side;
   RowBuffer solution;
   RowBuffer local;
-  RowBuffer gradient;
+  RowBuffer work;
 };
 
 } // namespace wavebound

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <wavebound/base/rows.h>
-#include <wavebound/solver/element.h>
+#include <wavebound/flux/face_basis.h>
 
 namespace wavebound {
 
@@ -15,12 +15,13 @@ public:
   /// For its neighbour, whose face has these corners in the holder's reference face.
   FaceLink(const Element &face, const std::vector<Point> &corners, bool is_subface);
 
-  [[nodiscard]] const Matrix &matrix() const { return transfer; }
+  /// From the unknowns to the cell's ∫ σ·n on the face.
+  [[nodiscard]] const Eigen::RowVectorXd &outflow() const { return to_outflow; }
 
-  /// moments += matrix · unknowns.
+  /// moments += transfer · unknowns.
   void add_to_cell(ConstRows unknowns, Rows moments) const;
 
-  /// unknowns += matrixᵀ · moments.
+  /// unknowns += transferᵀ · moments.
   void add_to_patch(ConstRows moments, Rows unknowns) const;
 
   /// Adds leftᵀ · block · right to the first rows and columns of `sum`.
@@ -29,9 +30,10 @@ public:
 
 private:
   Matrix transfer;
-  /// Where the matrix is a signed permutation: the unknown for each moment.
+  Eigen::RowVectorXd to_outflow;
+  /// Where the transfer is a signed permutation: the unknown for each moment, and its sign.
   std::vector<int> permutation;
-  double sign = 1;
+  std::vector<double> signs;
 };
 
 } // namespace wavebound

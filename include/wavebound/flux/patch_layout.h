@@ -42,8 +42,8 @@ struct PatchLayout {
     return pattern.first_row(member.multiplier_block) + member.multiplier_index;
   }
 
-  /// Assembles and factorises the saddle-point matrix from each member's CellMatrices::energy.
-  [[nodiscard]] BlockFactorization factorize(const std::vector<const Matrix *> &energies,
+  /// Assembles and factorises the saddle-point matrix from each member's CellMatrices::norm.
+  [[nodiscard]] BlockFactorization factorize(const std::vector<const RowMatrix *> &energies,
                                              const std::vector<FaceLink> &links) const;
 
   std::vector<Member> members;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <wavebound/base/dense.h>
+#include <wavebound/base/rows.h>
 #include <wavebound/mesh/cell_type.h>
 
 namespace wavebound {
@@ -25,6 +25,16 @@ public:
 
   /// det J at each point.
   [[nodiscard]] Vector determinants(const std::vector<Point> &points) const;
+
+  /// The lower triangle of a symmetric tensor, row by row, at each point. The width of `entries`
+  /// must cover the points.
+  enum class Metric {
+    /// JᵀJ / det J.
+    of_fluxes,
+    /// Its inverse.
+    of_gradients
+  };
+  void tabulate(Metric metric, double factor, const std::vector<Point> &points, Rows entries) const;
 
   /// The area of a face over that of the reference face, at a point of the reference cell.
   [[nodiscard]] double face_measure(int face, const Point &point) const;

@@ -44,6 +44,7 @@ template <int dim, typename RegionOf, typename PartOf>
 std::vector<MeshCell> describe_owned_cells(const dealii::Triangulation<dim> &tria,
                                            const RegionOf &region_of, const PartOf &part_of) {
   std::vector<MeshCell> cells;
+  cells.reserve(tria.n_active_cells());
   for (const auto &cell : tria.active_cell_iterators())
     if (cell->is_locally_owned()) {
       MeshCell &record = cells.emplace_back();

@@ -34,6 +34,9 @@ Matrix cell_stiffness(const Element &element, const CellClass &cell);
 Matrix velocity_coordinates(const Element &element, const CellClass &cell);
 Matrix gradient_coordinates(const Element &element, const CellClass &cell);
 
+/// For each node, the diagonal of the consistent mass matrix over that of the reference cell.
+Vector mass_scales(const Element &element, const CellClass &cell);
+
 /// The rule with which the solver integrates the mass on a cell or a face.
 Quadrature mass_rule(const Element &element, bool lumped);
 

@@ -8,7 +8,7 @@ namespace wavebound {
 enum class CellForm {
   mass,
   stiffness,
-  /// The inverse of the reference mass matrix, times mass_scale().
+  /// The inverse of the reference mass matrix, between the roots of mass_scales().
   inverse_mass
 };
 
@@ -18,7 +18,7 @@ inline double mass_scale(const CellClass &cell) {
          (cell.geometry.min_determinant() + cell.geometry.max_determinant()) / 2;
 }
 
-/// Applies cell matrices without storing them, to a batch of cells with one cell in each lane.
+/// Applies cell matrices to a batch of cells with one cell in each lane.
 class CellKernels {
 public:
   /// Batch b holds the cells from b · lanes on. The lanes that the last batch does not need give 0.

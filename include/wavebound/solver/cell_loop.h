@@ -13,6 +13,9 @@ public:
   /// Adds each cell's matrix times its entries of `in` to its entries of `out`.
   void add(CellForm form, const Vector &in, Vector &out) const;
 
+  /// Adds the diagonals of those matrices.
+  void add_diagonal(CellForm form, Vector &out) const;
+
 private:
   /// For how many nodes the lanes' entries are consecutive in a vector, and for how many not.
   struct Batch {
@@ -29,6 +32,11 @@ private:
 
   void add_batch(const Space &space, const std::size_t *cells, Group &group);
 
+  /// Gathers `values`, calls work(kernels, batch), and adds `results` to the target.
+  template <typename Work>
+  void for_each_batch(const double *source, double *target, const Work &work) const;
+
+  std::vector<unsigned int> nodes;
   std::vector<Group> groups;
   mutable std::vector<Pack> values;
   mutable std::vector<Pack> results;

@@ -26,6 +26,9 @@ public:
     return &positions[cell * nodes_per_cell];
   }
 
+  /// The owned cells, in the order in which their nodes are numbered.
+  [[nodiscard]] const std::vector<unsigned int> &cell_order() const { return order; }
+
   /// Fills the entries that the owned cells need from the unknowns.
   void expand(Vector &vector) const;
 
@@ -65,6 +68,7 @@ private:
   VectorLayout vectors;
   std::uint64_t n_global_dofs;
   std::size_t nodes_per_cell;
+  std::vector<unsigned int> order;
   std::vector<unsigned int> positions;
   std::vector<GlobalDof> numbers;
   unsigned int first_hanging = 0;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <wavebound/base/kronecker_product.h>
 #include <wavebound/mesh/quadrature.h>
 #include <wavebound/solver/polynomials.h>
 
@@ -42,6 +43,9 @@ public:
   /// Turns nodal values into the coefficients of the modes. Its transpose turns moments against
   /// the modes into moments against the shape functions.
   [[nodiscard]] const Matrix &to_modes() const { return nodal_to_modal; }
+  /// The same matrix, in the form that is cheapest to apply to rows.
+  [[nodiscard]] KroneckerProduct factored_to_modes() const;
+
   /// The inverse of to_modes().
   [[nodiscard]] const Matrix &to_nodes() const { return modal_to_nodal; }
 
@@ -66,7 +70,8 @@ private:
   CellType cell;
   int order;
   std::vector<Degrees> degrees;
-  /// Empty on hexes, where the Legendre products are orthonormal already.
+  /// The modes are products of line_modes() on hexes, and combine Legendre products on simplices.
+  std::array<Matrix, 3> line_bases;
   Matrix orthonormalizer;
   std::vector<Point> points;
   Matrix modal_to_nodal;

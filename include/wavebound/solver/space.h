@@ -64,6 +64,9 @@ public:
   [[nodiscard]] double random_number(std::size_t cell, std::uint64_t seed, int index) const;
 
 private:
+  Space(const DistributedMesh &mesh, const Problem &problem, const Element &element,
+        bool lumped_mass);
+
   void classify_cells(const std::vector<Material> &materials);
 
   Communicator comm;

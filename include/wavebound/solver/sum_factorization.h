@@ -2,6 +2,7 @@
 
 #include <wavebound/base/dense.h>
 #include <wavebound/base/simd.h>
+#include <wavebound/base/with_constant.h>
 
 #include <type_traits>
 
@@ -30,22 +31,6 @@ template <int n_in, bool add>
         out[j * stride + s] = sum;
       }
     }
-}
-
-/// Calls a generic function with a run-time number from `first` to `last` as a constant.
-template <int first, int last, typename Function>
-decltype(auto) with_constant(const int number, const Function &function) {
-  if constexpr (first < last)
-    if (number > first)
-      return with_constant<first + 1, last>(number, function);
-  return function(std::integral_constant<int, first>());
-}
-
-constexpr int power(const int base, const int exponent) {
-  int result = 1;
-  for (int i = 0; i < exponent; ++i)
-    result *= base;
-  return result;
 }
 
 } // namespace wavebound

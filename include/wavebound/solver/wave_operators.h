@@ -33,6 +33,9 @@ public:
   /// The diagonal of the lumped M + factor B; for the consistent M, a measure of each node's mass.
   [[nodiscard]] Vector nodal_masses(double boundary_factor = 0) const;
 
+  /// On the owned unknowns, without what hanging nodes add to their masters.
+  [[nodiscard]] Vector stiffness_diagonal() const;
+
 private:
   struct AbsorbingFace {
     std::vector<unsigned int> positions;

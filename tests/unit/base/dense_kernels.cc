@@ -6,10 +6,6 @@
 namespace wavebound {
 namespace {
 
-Matrix as_matrix(const ConstRows rows, const int n_rows, const int n_columns) {
-  return Matrix::NullaryExpr(n_rows, n_columns, [&](auto i, auto j) { return rows[i][j]; });
-}
-
 TEST(Rows, ProductsAgreeWithEigenForEveryTileSize) {
   for (int n_rows = 1; n_rows <= 13; ++n_rows)
     for (const int width : {1, 2 * lanes, 7 * lanes}) {

@@ -46,9 +46,8 @@ double dense_eigenvalue(const Setting &setting, Equilibrator &equilibrator) {
           fields.moments[i][cell * n + i] = scale(cell);
       },
       [&](std::size_t /*cell*/, const CellFlux &flux) {
-        const Matrix part = Matrix::NullaryExpr(
-            flux.n_coordinates, size, [&](auto i, auto j) { return flux.residual[i][j]; });
-        normal += part.transpose() * part;
+        normal += as_matrix(flux.residual, flux.n_coordinates, size).transpose() *
+                  as_matrix(flux.weighted_residual, flux.n_coordinates, size);
       });
   return Eigen::SelfAdjointEigenSolver<Matrix>(normal, Eigen::EigenvaluesOnly)
       .eigenvalues()

@@ -1,5 +1,5 @@
 #include "../solver/test_spaces.h"
-#include <wavebound/flux/equilibrator.h>
+#include <wavebound/flux/poisson_flux.h>
 #include <wavebound/solver/poisson_solver.h>
 
 #include <Eigen/LU>
@@ -26,24 +26,15 @@ struct PoissonFlux {
         cells(space.n_owned_cells()) {
     Vector functional = space.layout().zero();
     std::copy_n(load.at_step(1, functional).vector, space.layout().n_owned, functional.data());
-    Vector solution = PoissonSolver(setting.operators, 1e-13).solve(functional);
-    space.dofs().expand_with_halo({solution.data(), 1, 1});
-
     const int n = space.element().size();
-    equilibrator.equilibrate(
-        1,
-        [&](const std::size_t cell, const CellFields &fields) {
-          for (int i = 0; i < n; ++i) {
-            store_pack(fields.moments[i], Pack{load.on_cell(cell, {})->moments(i, 0)});
-            store_pack(fields.values[i], Pack{solution[space.dofs().of_cell(cell)[i]]});
-          }
-        },
+    equilibrate_poisson(
+        equilibrator, space, load, PoissonSolver(setting.operators, 1e-13).solve(functional),
         [&](const std::size_t cell, const CellFlux &flux) {
           cells[cell] = {
-              first_column(flux.data.moments, n),
+              first_column(flux.moments, n),
               first_column(flux.normal_moments, equilibrator.flux_element().n_on_faces()),
-              first_column(flux.data.values, n),
-              first_column(flux.residual, flux.n_coordinates).norm()};
+              space.element().to_nodes() * first_column(flux.coefficients, n),
+              flux.residual_norm(0)};
         });
   }
 
@@ -122,9 +113,7 @@ TEST_P(Flux, IsInHdivWithTheRightDivergence) {
     const double defect = flux.sum([&](const std::size_t cell) {
       const CellResult &result = flux.cells[cell];
       Vector dofs(rt.size());
-      dofs << Vector::Random(rt.n_bubbles()), result.normal_moments,
-          (rt.mode_traces().transpose() * result.normal_moments - result.load)
-              .tail(rt.n_gradients());
+      dofs << Vector::Random(rt.n_bubbles()), result.normal_moments, result.load;
       const auto points = space.map(cell, tables.rule.points);
       Vector values(points.size());
       test.values(points.data(), points.size(), 0, values.data());

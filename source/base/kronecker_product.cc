@@ -1,0 +1,92 @@
+#include <wavebound/base/kronecker_product.h>
+#include <wavebound/base/limits.h>
+#include <wavebound/base/with_constant.h>
+
+namespace wavebound {
+namespace {
+
+/// One line of the tensor. It is read before it is written, so y may be x.
+template <int n_in, int n_packs>
+[[gnu::always_inline]] inline void apply_to_line(const double *entries, const int n_out,
+                                                 const double *x, const std::size_t x_step,
+                                                 double *y, const std::size_t y_step) {
+  Pack line[n_in][n_packs];
+  for (int i = 0; i < n_in; ++i)
+    for (int p = 0; p < n_packs; ++p)
+      line[i][p] = load_pack(x + i * x_step + p * lanes);
+  for (int j = 0; j < n_out; ++j, entries += n_in, y += y_step)
+    for (int p = 0; p < n_packs; ++p) {
+      Pack sum = entries[0] * line[0][p];
+      for (int i = 1; i < n_in; ++i)
+        sum += entries[i] * line[i][p];
+      store_pack(y + p * lanes, sum);
+    }
+}
+
+/// y(o, j, s) = Σᵢ factor(j, i) x(o, i, s), where s runs fastest.
+template <int n_in>
+void apply_along_axis(const RowMatrix &factor, const std::size_t n_inner, const std::size_t n_outer,
+                      const ConstRows x, const Rows y) {
+  const double *const entries = factor.data();
+  const auto n_out = static_cast<int>(factor.rows());
+  const std::size_t x_step = n_inner * x.stride;
+  const std::size_t y_step = n_inner * y.stride;
+  for (std::size_t o = 0; o < n_outer; ++o)
+    for (std::size_t s = 0; s < n_inner; ++s) {
+      const double *from = x[s] + o * n_in * x_step;
+      double *to = y[s] + o * n_out * y_step;
+      int column = 0;
+      for (; column + 2 * lanes <= y.width; column += 2 * lanes)
+        apply_to_line<n_in, 2>(entries, n_out, from + column, x_step, to + column, y_step);
+      if (column < y.width)
+        apply_to_line<n_in, 1>(entries, n_out, from + column, x_step, to + column, y_step);
+    }
+}
+
+} // namespace
+
+KroneckerProduct::KroneckerProduct(const std::vector<Matrix> &matrices)
+    : factors(matrices.begin(), matrices.end()) {
+  for (const RowMatrix &factor : factors) {
+    rows *= static_cast<int>(factor.rows());
+    columns *= static_cast<int>(factor.cols());
+  }
+}
+
+KroneckerProduct KroneckerProduct::transposed() const {
+  std::vector<Matrix> matrices;
+  matrices.reserve(factors.size());
+  for (const RowMatrix &factor : factors)
+    matrices.emplace_back(factor.transpose());
+  return KroneckerProduct(matrices);
+}
+
+void KroneckerProduct::apply(ConstRows x, const Rows y) const {
+  if (factors.empty()) {
+    copy_rows(x, y, 1);
+    return;
+  }
+  if (factors.size() == 1) {
+    multiply(factors.front(), x, y);
+    return;
+  }
+  std::size_t n_inner = 1;
+  std::size_t n_outer = columns;
+  for (const RowMatrix &factor : factors) {
+    with_constant<2, limits::hex_degree + 2>(static_cast<int>(factor.cols()), [&](auto n_in) {
+      n_outer /= n_in;
+      apply_along_axis<n_in>(factor, n_inner, n_outer, x, y);
+    });
+    n_inner *= factor.rows();
+    x = y;
+  }
+}
+
+double KroneckerProduct::cost() const {
+  double sum = 0;
+  for (const RowMatrix &factor : factors)
+    sum += static_cast<double>(columns * (factor.rows() + 1));
+  return sum;
+}
+
+} // namespace wavebound

@@ -1,0 +1,86 @@
+#include <wavebound/flux/cell_integrals.h>
+
+namespace wavebound {
+namespace {
+
+/// [s; d] of the fields that have one component, ∂χ/∂x_along for the modes χ.
+Matrix component_moments(const RaviartThomas &rt, const int component, const int along) {
+  const Element &element = rt.scalar();
+  const auto &volume = element.tables(element.degree() + 1);
+  const auto &surface = element.face().tables(element.degree() + 1);
+
+  Matrix moments(rt.n_moments(), element.size());
+  for (int face = 0; face < element.type().n_faces(); ++face)
+    moments.middleRows(face * rt.n_per_face(), rt.n_per_face()) =
+        scaled_normal(element.type(), face)[component] * rt.face_basis().from_modal_moments *
+        surface.modes.transpose() * surface.rule.weights.asDiagonal() *
+        element.modes(on_face(element.type(), face, surface.rule.points), along);
+  const auto derivative = [&](const int axis) -> Matrix {
+    return volume.modes.transpose() * volume.rule.weights.asDiagonal() *
+           volume.mode_gradients[axis];
+  };
+  moments.bottomRows(element.size()) = derivative(component) * derivative(along);
+  return moments;
+}
+
+/// A whole buffer as one row.
+Rows flattened(RowBuffer &buffer, const int n_rows) {
+  const std::size_t length = n_rows * buffer.rows().stride;
+  return {buffer.rows().data, length, static_cast<int>(length)};
+}
+
+class SimplexIntegrator : public CellIntegrator {
+public:
+  explicit SimplexIntegrator(const RaviartThomas &rt)
+      : dim(rt.scalar().type().dim), size(rt.size()) {
+    const Quadrature rule = gauss_quadrature(rt.scalar().type(), rt.scalar().degree() + 2);
+    const VectorTable fields = rt.values(rule.points);
+    CellIntegrals unit(rt);
+    const Rows mass = flattened(unit.flux_mass, size);
+    const Rows interpolant = flattened(unit.interpolant, size);
+    unit_masses = RowBuffer(most_terms, mass.width);
+    unit_interpolants = RowBuffer(most_terms, interpolant.width);
+    for (int i = 0, term = 0; i < dim; ++i)
+      for (int j = 0; j <= i; ++j, ++term) {
+        const double share = i == j ? 0.5 : 1;
+        const Matrix products = fields[i].transpose() * rule.weights.asDiagonal() * fields[j];
+        as_matrix(unit.flux_mass.rows(), size, size) = share * (products + products.transpose());
+        as_matrix(unit.interpolant.rows(), size, rt.scalar().size()).bottomRows(rt.n_moments()) =
+            share * (component_moments(rt, i, j) + component_moments(rt, j, i));
+        copy_rows(mass, unit_masses.rows().from(term), 1);
+        copy_rows(interpolant, unit_interpolants.rows().from(term), 1);
+      }
+  }
+
+  void integrate(const CellClass &cell, CellIntegrals &integrals) override {
+    const Eigen::Matrix3d conductivity = cell.conductivity({});
+    combine(conductivity.inverse(), unit_masses, integrals.flux_mass);
+    combine(conductivity, unit_interpolants, integrals.interpolant);
+  }
+
+private:
+  static constexpr int most_terms = 6;
+
+  void combine(const Eigen::Matrix3d &tensor, const RowBuffer &units, RowBuffer &result) const {
+    std::array<double, most_terms> factors{};
+    int n_terms = 0;
+    for (int i = 0; i < dim; ++i)
+      for (int j = 0; j <= i; ++j)
+        factors[n_terms++] = tensor(i, j);
+    multiply({factors.data(), 1, n_terms, 0, 1}, units.rows(), flattened(result, size));
+  }
+
+  int dim;
+  int size;
+  /// A row for each entry of a tensor's lower triangle.
+  RowBuffer unit_masses;
+  RowBuffer unit_interpolants;
+};
+
+} // namespace
+
+std::unique_ptr<CellIntegrator> make_simplex_integrator(const RaviartThomas &rt) {
+  return std::make_unique<SimplexIntegrator>(rt);
+}
+
+} // namespace wavebound
