@@ -41,7 +41,8 @@ list(FILTER numerics_sources EXCLUDE REGEX "/source/api/[^/]*$")
 # These kernels rely on their short loops being unrolled.
 set_source_files_properties(source/base/rows.cc source/base/compact_matrix.cc
   source/base/kronecker_product.cc source/time/interval_form.cc
-  source/solver/leapfrog.cc source/solver/cell_loop.cc source/solver/distorted_kernels.cc PROPERTIES COMPILE_OPTIONS -O3)
+  source/solver/leapfrog.cc source/solver/cell_loop.cc source/solver/distorted_kernels.cc
+  source/solver/rectangle_kernels.cc source/solver/step_block.cc PROPERTIES COMPILE_OPTIONS -O3)
 
 add_library(numerics OBJECT ${numerics_sources})
 wavebound_setup_target(numerics ${flavour})

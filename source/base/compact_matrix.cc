@@ -17,15 +17,11 @@ CompactMatrix::CompactMatrix(RowMatrix matrix, const bool look_for_zeros)
         nonzeros.push_back({entries(i, j), static_cast<std::size_t>(j)});
     row_ends.push_back(static_cast<unsigned int>(nonzeros.size()));
   }
-  if (cost() >= static_cast<double>(entries.size())) {
+  // An entry or a row costs about twice what an entry of a dense matrix does.
+  if (2 * (nonzeros.size() + row_ends.size()) >= static_cast<std::size_t>(entries.size())) {
     nonzeros = std::vector<Nonzero>();
     row_ends = std::vector<unsigned int>();
   }
-}
-
-double CompactMatrix::cost() const {
-  return static_cast<double>(row_ends.empty() ? entries.size()
-                                              : 2 * nonzeros.size() + 2 * row_ends.size());
 }
 
 template <int n_packs>

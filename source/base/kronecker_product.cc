@@ -11,16 +11,25 @@ template <int n_in, int n_packs>
                                                  const double *x, const std::size_t x_step,
                                                  double *y, const std::size_t y_step) {
   Pack line[n_in][n_packs];
+#pragma GCC unroll 10
   for (int i = 0; i < n_in; ++i)
     for (int p = 0; p < n_packs; ++p)
       line[i][p] = load_pack(x + i * x_step + p * lanes);
-  for (int j = 0; j < n_out; ++j, entries += n_in, y += y_step)
-    for (int p = 0; p < n_packs; ++p) {
-      Pack sum = entries[0] * line[0][p];
-      for (int i = 1; i < n_in; ++i)
-        sum += entries[i] * line[i][p];
-      store_pack(y + p * lanes, sum);
+      // The factors are square, or have one row less.
+#pragma GCC unroll 10
+  for (int j = 0; j < n_in; ++j) {
+    if (j + 1 == n_in && j == n_out)
+      break;
+    Pack sum[n_packs] = {};
+#pragma GCC unroll 10
+    for (int i = 0; i < n_in; ++i) {
+      const double entry = entries[j * n_in + i];
+      for (int p = 0; p < n_packs; ++p)
+        sum[p] += entry * line[i][p];
     }
+    for (int p = 0; p < n_packs; ++p)
+      store_pack(y + j * y_step + p * lanes, sum[p]);
+  }
 }
 
 /// y(o, j, s) = Σᵢ factor(j, i) x(o, i, s), where s runs fastest.
@@ -80,13 +89,6 @@ void KroneckerProduct::apply(ConstRows x, const Rows y) const {
     n_inner *= factor.rows();
     x = y;
   }
-}
-
-double KroneckerProduct::cost() const {
-  double sum = 0;
-  for (const RowMatrix &factor : factors)
-    sum += static_cast<double>(columns * (factor.rows() + 1));
-  return sum;
 }
 
 } // namespace wavebound

@@ -92,6 +92,19 @@ void Lanczos::absorb(const Vector &image) {
   current.swap(previous);
 }
 
+// The newest vector has length 1, and is p(B⁻¹A) times the start for a p that grows beyond its
+// roots, the Ritz values.
+double Lanczos::largest_share_above(const double limit) const {
+  if (exhausted)
+    return 0;
+  double earlier = 0;
+  double p = 1 / off_diagonal.front();
+  for (std::size_t j = 0; j < diagonal.size(); ++j)
+    earlier = std::exchange(p, ((limit - diagonal[j]) * p - off_diagonal[j] * earlier) /
+                                   off_diagonal[j + 1]);
+  return 1 / p;
+}
+
 double Lanczos::largest_ritz_value() const {
   const auto n = static_cast<Eigen::Index>(diagonal.size());
   // Eigen's test for convergence expects entries of order one.

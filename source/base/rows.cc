@@ -1,20 +1,24 @@
 #include <wavebound/base/memory.h>
 #include <wavebound/base/rows.h>
 
+#include <array>
+
 namespace wavebound {
 namespace {
 
 enum class Update { assign, add, subtract };
 
 // A tile of the result stays in registers: 24 of AVX-512's 32, or 12 of 16 elsewhere.
-constexpr int tile_rows = 6;
 constexpr int tile_packs = lanes == 8 ? 4 : 2;
+constexpr int tile_rows(const int n_packs) {
+  return std::min(6 * tile_packs / n_packs, 10);
+}
 
 template <Update update, int n_rows, int n_packs>
 void multiply_tile(const MatrixView &a, const double *entry, const double *x,
                    const std::size_t x_stride, double *y, const std::size_t y_stride) {
   Pack sum[n_rows][n_packs];
-#pragma GCC unroll 6
+#pragma GCC unroll 10
   for (int r = 0; r < n_rows; ++r)
 #pragma GCC unroll 4
     for (int p = 0; p < n_packs; ++p)
@@ -25,7 +29,7 @@ void multiply_tile(const MatrixView &a, const double *entry, const double *x,
 #pragma GCC unroll 4
     for (int p = 0; p < n_packs; ++p)
       operand[p] = load_pack(x + p * lanes);
-#pragma GCC unroll 6
+#pragma GCC unroll 10
     for (int r = 0; r < n_rows; ++r) {
       const double factor = entry[r * a.row_stride];
 #pragma GCC unroll 4
@@ -35,23 +39,30 @@ void multiply_tile(const MatrixView &a, const double *entry, const double *x,
     }
   }
 
-#pragma GCC unroll 6
+#pragma GCC unroll 10
   for (int r = 0; r < n_rows; ++r)
 #pragma GCC unroll 4
     for (int p = 0; p < n_packs; ++p)
       store_pack(y + r * y_stride + p * lanes, sum[r][p]);
 }
 
-/// The rows from `row` on, of one strip of columns.
-template <Update update, int n_packs, int n_rows = tile_rows>
-void multiply_strip(const MatrixView &a, const ConstRows &x, const Rows &y, const int column,
-                    int row = 0) {
-  for (; row + n_rows <= a.n_rows; row += n_rows)
-    multiply_tile<update, n_rows, n_packs>(a, a.data + row * a.row_stride, x.data + column,
-                                           x.stride, y[row] + column, y.stride);
-  if constexpr (n_rows > 1)
-    if (row < a.n_rows)
-      multiply_strip<update, n_packs, n_rows - 1>(a, x, y, column, row);
+template <Update update, int n_packs, std::size_t... n_rows>
+constexpr auto tiles_by_height(std::index_sequence<n_rows...> /*heights*/) {
+  return std::array{&multiply_tile<update, n_rows + 1, n_packs>...};
+}
+
+template <Update update, int n_packs>
+void multiply_strip(const MatrixView &a, const ConstRows &x, const Rows &y, const int column) {
+  constexpr int most_rows = tile_rows(n_packs);
+  static constexpr auto tiles =
+      tiles_by_height<update, n_packs>(std::make_index_sequence<most_rows>());
+  for (int row = 0, height = 0; row < a.n_rows; row += height) {
+    // A low tile cannot hide the latency of its sums, so the last two share their rows.
+    const int rest = a.n_rows - row;
+    height = rest <= most_rows ? rest : std::min((rest + 1) / 2, most_rows);
+    tiles[height - 1](a, a.data + row * a.row_stride, x.data + column, x.stride, y[row] + column,
+                      y.stride);
+  }
 }
 
 template <Update update>

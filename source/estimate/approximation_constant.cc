@@ -28,12 +28,10 @@ double approximation_constant(const WaveOperators &operators, Equilibrator &equi
                                                      static_cast<double>(space.n_cells())) > 0;
   const int n_starts = !is_small && is_irregular && space.cell_type().dim == 3 ? 4 : 1;
 
-  // After j steps a Ritz value is below (1 − ε) λ with a probability of at most
-  // 1.648 √size exp(−√ε (2j − 1)) (Kuczyński and Woźniakowski). Small meshes afford a small ε.
+  // The result is the Ritz value over 1 − ε. Small meshes afford a small ε.
   const double epsilon = is_small ? 0.1 : 0.35;
-  const double exponent =
-      std::log(1.648 * std::sqrt(size)) - std::log(failure_probability) / n_starts;
-  const auto n_steps = static_cast<int>(std::ceil((exponent / std::sqrt(epsilon) + 1) / 2));
+  // A standard normal number is smaller than x with a probability of at most x √(2/π).
+  const double unlikely_share = std::sqrt(M_PI / 2) * std::pow(failure_probability, 1. / n_starts);
 
   ResidualMap map(operators, equilibrator, tolerance);
   std::vector<Lanczos> processes;
@@ -45,18 +43,24 @@ double approximation_constant(const WaveOperators &operators, Equilibrator &equi
           return space.random_number(i / n, seed, static_cast<int>(i % n) + start * n);
         }));
   Matrix vectors(map.layout().size, n_starts);
-  for (int step = 0; step < n_steps; ++step) {
+  const auto take_next_vectors = [&] {
     for (int start = 0; start < n_starts; ++start)
       vectors.col(start) = processes[start].next_vector();
+  };
+  take_next_vectors();
+  double limit = 0;
+  do {
     map.apply_normal(vectors);
-    for (int start = 0; start < n_starts; ++start)
+    for (int start = 0; start < n_starts; ++start) {
       processes[start].absorb(vectors.col(start));
-  }
-
-  double ritz_value = 0;
-  for (const Lanczos &process : processes)
-    ritz_value = std::max(ritz_value, process.largest_ritz_value());
-  return std::hypot(std::sqrt(ritz_value / (1 - epsilon)), projection_constant(space));
+      limit = std::max(limit, processes[start].largest_ritz_value() / (1 - epsilon));
+    }
+    take_next_vectors();
+  } while (space.communicator().any(
+      std::any_of(processes.begin(), processes.end(), [&](const Lanczos &process) {
+        return process.largest_share_above(limit) > unlikely_share;
+      })));
+  return std::hypot(std::sqrt(limit), projection_constant(space));
 }
 
 } // namespace wavebound

@@ -23,6 +23,18 @@ void DampedSums::start(const IntervalRange &intervals, std::vector<Step> steps) 
   zero_rows(boundary_sum.rows(), 1);
 }
 
+void DampedSums::use(const TimeBasis &basis) {
+  std::vector<int> ends;
+  ends.reserve(marks.size());
+  for (const Step mark : marks)
+    ends.push_back(static_cast<int>(mark - range.begin));
+  const double decay = std::exp(-2 * damping * time_step);
+  value_form.fold(basis, ends, decay);
+  boundary_form.fold(basis, ends, decay);
+  // Without bounds, only the cells' own sums take this one.
+  rate_form.acceleration.fold(basis, {range.size()}, decay);
+}
+
 void DampedSums::add_cell(const CellProducts &products, double *sums) {
   const Rows rows = per_interval.rows();
   const int width = rows.width;

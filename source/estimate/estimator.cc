@@ -95,7 +95,6 @@ void Estimator::measure_cell(BlockView &block, const std::size_t cell, const Cel
   if (on_cell.oscillates) {
     on_cell.oscillation.clear(block.basis());
     residual->add_oscillation(*source, block.source_coefficients(), a, work, on_cell.oscillation);
-    on_cell.oscillation.finish();
   }
   on_cell.absorbs = cell_flux.velocities.data != nullptr;
   if (on_cell.absorbs)
@@ -106,7 +105,7 @@ void Estimator::measure_cell(BlockView &block, const std::size_t cell, const Cel
   for (int d = 0; d < static_cast<int>(sums.size()); ++d)
     sums[d].add_cell(on_cell, &current.cell_sums(d * DampedSums::n_cell_sums, column));
   for (auto &[step, norms] : snapshot_residuals)
-    norms[column] = std::sqrt(std::abs(on_cell.flux.field.lag(0)[block.intervals().column(step)]));
+    norms[column] = std::sqrt(std::abs(on_cell.flux.field.square(block.intervals().column(step))));
 
   on_domain.residual.add(on_cell.flux.field);
   on_domain.acceleration.add(on_cell.flux.acceleration);
@@ -136,14 +135,19 @@ void Estimator::measure_for_bounds(const CellResidual &residual, const CellFlux 
 void Estimator::sweep(const StepBlock &steps) {
   BlockView block(space, steps, load, compression_tolerance);
   on_domain = DomainProducts(options.n_columns);
-  on_domain.displacement.clear(block.basis());
-  on_domain.gradient.clear(block.basis());
+  const std::array in_basis{&on_domain.residual, &on_domain.acceleration, &on_domain.displacement,
+                            &on_domain.gradient};
+  for (LaggedProducts *products : in_basis)
+    products->clear(block.basis());
+  if (block.basis() != nullptr)
+    for (DampedSums &damped : sums)
+      damped.use(*block.basis());
   flux.equilibrate(
       block.width(),
       [&](const std::size_t cell, const CellFields &fields) { load_cell(block, cell, fields); },
       [&](const std::size_t cell, const CellFlux &result) { measure_cell(block, cell, result); });
-  on_domain.displacement.finish();
-  on_domain.gradient.finish();
+  for (LaggedProducts *products : in_basis)
+    products->finish();
   if (compression_tolerance && block.acceleration_square() > 0)
     update_tolerance(block);
 }

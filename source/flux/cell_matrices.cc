@@ -114,16 +114,16 @@ void CellCondenser::set_share(const Hat &hat, const int corner) {
   *entry = weight / rt.scalar().constant_mode();
 }
 
-std::optional<CellMatrices::PatchData> CellCondenser::factored_data(const Hat &hat,
-                                                                    const CompactMatrix &flux) {
-  if (std::count(hat.begin(), hat.end(), 0.) != 7)
+bool CellCondenser::may_factor() const {
+  return !rt.scalar().type().simplex && rt.scalar().size() >= 64;
+}
+
+std::optional<CellMatrices::PatchData> CellCondenser::factored_data(const Hat &hat) {
+  if (!may_factor() || std::count(hat.begin(), hat.end(), 0.) != 7)
     return std::nullopt;
   const auto corner = static_cast<int>(std::max_element(hat.begin(), hat.end()) - hat.begin());
   set_share(hat, corner);
-  CompactMatrix matrix(share, true);
-  if (flux.cost() + hats.cost() + matrix.cost() >= 2. * rt.scalar().size() * matrix.n_rows())
-    return std::nullopt;
-  return {{std::move(matrix), corner}};
+  return {{{share, true}, corner}};
 }
 
 CellMatrices::PatchData CellCondenser::multiplied_data(const Hat &hat, const bool affine) {
@@ -155,10 +155,15 @@ CellMatrices CellCondenser::build(const CellClass &cell, const std::vector<Hat> 
   set_data(affine);
   result.patch_data.reserve(cell_hats.size());
   for (const Hat &hat : cell_hats) {
-    auto factored = sparse ? factored_data(hat, result.flux) : std::nullopt;
+    auto factored = sparse ? factored_data(hat) : std::nullopt;
     result.patch_data.push_back(factored ? std::move(*factored) : multiplied_data(hat, affine));
   }
   return result;
+}
+
+bool CellMatrices::has_factored_data() const {
+  return std::any_of(patch_data.begin(), patch_data.end(),
+                     [](const PatchData &hat) { return hat.corner.has_value(); });
 }
 
 std::size_t CellMatrices::bytes() const {

@@ -24,10 +24,21 @@ Rows Equilibrator::data_of(OpenCell &open) const {
   return open.buffer.rows().from(flux_element().n_on_faces());
 }
 
+Rows Equilibrator::factored_data_of(OpenCell &open) const {
+  return data_of(open).from(std::size_t{3} * space.element().size());
+}
+
+int Equilibrator::n_rows_before_velocities() const {
+  return flux_element().n_on_faces() + 3 * space.element().size() +
+         (condenser.may_factor() ? flux_element().n_moments() : 0);
+}
+
 CellFields Equilibrator::fields(const std::size_t cell, OpenCell &open) {
   const Rows data = data_of(open);
   const std::size_t n = space.element().size();
-  return {data, work.rows(), absorbs[cell] ? data.from(3 * n) : Rows{}, data.from(2 * n)};
+  return {data, work.rows(),
+          absorbs[cell] ? open.buffer.rows().from(n_rows_before_velocities()) : Rows{},
+          data.from(2 * n)};
 }
 
 void Equilibrator::sweep(const int width, const CellVisitor &open, const PatchSolver solve,
@@ -41,7 +52,7 @@ void Equilibrator::sweep(const int width, const CellVisitor &open, const PatchSo
     spare_cells.clear();
   }
   const bool any_absorbs = std::count(absorbs.begin(), absorbs.end(), true) > 0;
-  const int n_rows = flux_element().n_on_faces() + (any_absorbs ? 4 : 3) * space.element().size();
+  const int n_rows = n_rows_before_velocities() + (any_absorbs ? space.element().size() : 0);
 
   std::vector<const RowMatrix *> energies;
   for (unsigned int p = 0; p < patches.list.size(); ++p) {
@@ -113,10 +124,7 @@ void Equilibrator::compute_patch_data(OpenCell &open, const int hat) {
     matrix.apply(data, local.rows());
     return;
   }
-  const int n = space.element().size();
-  open.matrices->flux.apply(data.from(n), local.rows());
-  add_rows(1, data, local.rows().from(flux_element().n_on_faces()), n);
-  condenser.hat_products().apply(*corner, local.rows(), work.rows());
+  condenser.hat_products().apply(*corner, factored_data_of(open), work.rows());
   matrix.apply(work.rows(), local.rows());
 }
 
@@ -203,6 +211,10 @@ void Equilibrator::equilibrate(const int width,
     const CellFields given = fields(cell, open);
     load(cell, given);
     to_modes.apply(given.values, data_of(open).from(n));
+    if (open.matrices->has_factored_data()) {
+      open.matrices->flux.apply(data_of(open).from(n), factored_data_of(open));
+      add_rows(1, given.moments, factored_data_of(open).from(flux_element().n_on_faces()), n);
+    }
   };
   const auto close_cell = [&](const std::size_t cell, OpenCell &open) {
     if (cell >= space.n_owned_cells())

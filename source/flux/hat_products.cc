@@ -77,11 +77,4 @@ void HatProducts::apply_transposed(const int corner, ConstRows products, const R
   }
 }
 
-double HatProducts::cost() const {
-  double sum = 0;
-  for (const Part &part : corners.front())
-    sum += part.matrix.cost();
-  return sum;
-}
-
 } // namespace wavebound

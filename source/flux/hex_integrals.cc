@@ -72,8 +72,9 @@ struct FieldNumbers {
     }
   }
 
-  /// The moment of σ·n that a field has, if any, and that of div σ. Both are 1.
-  [[nodiscard]] std::vector<int> moments_of(const int axis, const Degrees &factors) const {
+  /// Sets the moments [s; d] of a field. It has one of div σ, and at most one of σ·n.
+  template <typename Column>
+  void set_moments(const int axis, const Degrees &factors, Column moments) const {
     int on_face = 0;
     int in_cell = 0;
     for (int d = dim - 1; d >= 0; --d) {
@@ -81,9 +82,9 @@ struct FieldNumbers {
       in_cell = in_cell * n + (d == axis ? std::max(factors[d] - 1, 0) : factors[d]);
     }
     const int n_per_face = power(n, dim - 1);
-    if (factors[axis] >= 2)
-      return {2 * dim * n_per_face + in_cell};
-    return {(2 * axis + factors[axis]) * n_per_face + on_face, 2 * dim * n_per_face + in_cell};
+    moments[2 * dim * n_per_face + in_cell] = 1;
+    if (factors[axis] < 2)
+      moments[(2 * axis + factors[axis]) * n_per_face + on_face] = 1;
   }
 };
 
@@ -103,11 +104,11 @@ public:
     std::vector<int> kept;
     int column = 0;
     extended_fields.for_each([&](const int axis, const Degrees &factors) {
-      extended(extended_fields.moments_of(axis, factors), column).setOnes();
+      extended_fields.set_moments(axis, factors, extended.col(column));
       Degrees degrees = factors;
       --degrees[axis];
       if (*std::max_element(degrees.begin(), degrees.end()) < fields.n) {
-        canonical.bottomRows(rt.n_moments())(fields.moments_of(axis, factors), column).setOnes();
+        fields.set_moments(axis, factors, canonical.col(column).tail(rt.n_moments()));
         kept.push_back(column);
       }
       ++column;

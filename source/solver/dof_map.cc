@@ -110,6 +110,7 @@ DofMap::DofMap(const Communicator &comm, const Element &element, const CellRecor
     if (numbering.is_owned(dof))
       numbering.add(dof);
 
+  first_ghost = numbering.size();
   std::vector<GlobalDof> ghosts;
   const auto add_ghost = [&](const GlobalDof dof) {
     if (numbering.add(dof))

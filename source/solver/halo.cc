@@ -61,6 +61,35 @@ std::uint64_t morton_code(const Point &point) {
   return spread_bits(point[0]) | spread_bits(point[1]) << 1 | spread_bits(point[2]) << 2;
 }
 
+/// Slabs across the longest axis, and Morton's order within each. Morton's alone would leave a
+/// sweep about twice as many unfinished cells. The points lie in the unit cube.
+std::vector<std::pair<std::uint64_t, std::size_t>> order_in_slabs(const std::vector<Point> &points,
+                                                                  const int dim) {
+  constexpr double cells_across_a_slab = 6;
+  int axis = dim - 1;
+  for (int d = 0; d < dim; ++d)
+    if (std::any_of(points.begin(), points.end(), [&](const Point &x) { return x[d] > 0.99; }))
+      axis = d;
+
+  std::vector<std::pair<std::uint64_t, std::size_t>> order(points.size());
+  for (std::size_t c = 0; c < points.size(); ++c)
+    order[c] = {std::llround(points[c][axis] * 1e6), c};
+  std::sort(order.begin(), order.end());
+
+  const auto slab_size = static_cast<std::ptrdiff_t>(
+      cells_across_a_slab * std::pow(static_cast<double>(points.size()), 1 - 1. / dim));
+  for (auto begin = order.begin(), end = begin; begin != order.end(); begin = end) {
+    end = begin + std::min(slab_size, order.end() - begin);
+    // A layer of a structured mesh stays whole.
+    while (end != order.end() && end->first == (end - 1)->first)
+      ++end;
+    for (auto entry = begin; entry != end; ++entry)
+      entry->first = morton_code(points[entry->second]);
+    std::sort(begin, end);
+  }
+  return order;
+}
+
 } // namespace
 
 void sort_along_curve(CellRecords &records, const Element &element) {
@@ -77,13 +106,10 @@ void sort_along_curve(CellRecords &records, const Element &element) {
     for (int d = 0; d < 3; ++d)
       extent = std::max(extent, centre[d] - lower[d]);
 
-  std::vector<std::pair<std::uint64_t, std::size_t>> order(n_cells);
-  for (std::size_t c = 0; c < n_cells; ++c) {
+  for (Point &centre : centres)
     for (int d = 0; d < 3; ++d)
-      centres[c][d] = (centres[c][d] - lower[d]) / extent;
-    order[c] = {morton_code(centres[c]), c};
-  }
-  std::sort(order.begin(), order.end());
+      centre[d] = (centre[d] - lower[d]) / extent;
+  auto order = order_in_slabs(centres, element.type().dim);
 
   const std::size_t n = element.size();
   const auto swap_cells = [&](const std::size_t a, const std::size_t b) {

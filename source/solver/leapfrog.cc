@@ -1,5 +1,6 @@
 #include <wavebound/base/errors.h>
 #include <wavebound/base/format.h>
+#include <wavebound/base/memory.h>
 #include <wavebound/solver/leapfrog.h>
 
 namespace wavebound {
@@ -10,6 +11,8 @@ Leapfrog::Leapfrog(const WaveOperators &wave_operators, Load &source, const doub
       mass(operators, time_step / 2, tolerance),
       guess(operators.space().is_lumped() ? 0 : operators.space().layout().n_owned),
       current(std::move(start)), forces(operators.space().layout().zero()) {
+  for (Vector *vector : {&current.displacement, &current.velocity, &forces})
+    move_to_huge_pages(*vector);
   if (!operators.space().is_lumped())
     accelerations = forces;
   operators.add_stiffness(current.displacement, forces);
@@ -24,32 +27,29 @@ void Leapfrog::advance() {
       update_lumped(source);
     else
       update_consistent(source);
-    operators.add_stiffness(current.displacement, forces);
   }
   ++current.step;
 }
 
 // Memory bandwidth limits this step, so it passes over the vectors once.
 void Leapfrog::update_lumped(const Load::Term &source) {
-  const double *__restrict inverse_mass = mass.inverse_diagonal().data();
-  const double *__restrict shape = source.vector;
-  double *__restrict force = forces.data();
-  double *__restrict v = current.velocity.data();
-  double *__restrict u = current.displacement.data();
-  const double factor = source.factor;
-  const double tau = time_step;
-  const auto update = [&](const Eigen::Index i, const double f) {
-    v[i] += tau * inverse_mass[i] * (f - force[i]);
-    u[i] += tau * v[i];
-    force[i] = 0;
+  const auto update = [&](const Eigen::Index begin, const Eigen::Index end) {
+    const double *inverse_mass = mass.inverse_diagonal().data();
+    double *force = forces.data();
+    double *v = current.velocity.data();
+    double *u = current.displacement.data();
+    const double factor = source.factor;
+    // This saves reading the shape once the wavelet has ended.
+    const double *shape = factor == 0 ? inverse_mass : source.vector;
+    const double tau = time_step;
+#pragma GCC ivdep
+    for (Eigen::Index i = begin; i < end; ++i) {
+      v[i] += tau * inverse_mass[i] * (factor * shape[i] - force[i]);
+      u[i] += tau * v[i];
+      force[i] = 0;
+    }
   };
-  const Eigen::Index n = mass.inverse_diagonal().size();
-  if (factor == 0)
-    for (Eigen::Index i = 0; i < n; ++i)
-      update(i, 0);
-  else
-    for (Eigen::Index i = 0; i < n; ++i)
-      update(i, factor * shape[i]);
+  operators.add_stiffness(current.displacement, forces, update);
 }
 
 void Leapfrog::update_consistent(const Load::Term &source) {
@@ -61,6 +61,7 @@ void Leapfrog::update_consistent(const Load::Term &source) {
   current.velocity.head(n) += time_step * accelerations.head(n);
   current.displacement.head(n) += time_step * current.velocity.head(n);
   forces.setZero();
+  operators.add_stiffness(current.displacement, forces);
 }
 
 // ½‖Ẋ‖²_M − (τ²/8)‖Ẋ‖²_K + ½‖X‖²_K equals ½ ẊᵀM Ẋ + ½ Uⁿ⁻¹ᵀK Uⁿ.

@@ -1,3 +1,4 @@
+#include <wavebound/base/memory.h>
 #include <wavebound/solver/mass_solver.h>
 
 namespace wavebound {
@@ -7,6 +8,7 @@ MassSolver::MassSolver(const WaveOperators &operators, const double boundary_fac
     : tolerance(relative_tolerance) {
   const VectorLayout &layout = operators.space().layout();
   weights = operators.nodal_masses(boundary_factor).head(layout.n_owned).cwiseInverse();
+  move_to_huge_pages(weights);
   if (operators.space().is_lumped())
     return;
   weights = weights.cwiseSqrt();

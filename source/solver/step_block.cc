@@ -1,3 +1,5 @@
+#include <wavebound/base/memory.h>
+#include <wavebound/base/streaming.h>
 #include <wavebound/solver/step_block.h>
 
 #include <numeric>
@@ -8,6 +10,19 @@ namespace {
 constexpr int steps_per_cache_line = 8;
 constexpr int shared_steps = IntervalRange::overlap + 2;
 
+void stream_transposed(const Matrix &steps, const Rows rows) {
+  const double *entries = steps.data();
+  const Eigen::Index n_rows = steps.rows();
+  for (Eigen::Index row = 0; row < n_rows; ++row)
+    for (int first = 0; first < steps_per_cache_line; first += lanes) {
+      Pack pack;
+      for (int lane = 0; lane < lanes; ++lane)
+        pack[lane] = entries[(first + lane) * n_rows + row];
+      stream_pack(rows[row] + first, pack);
+    }
+  finish_streaming();
+}
+
 } // namespace
 
 StepBlock::StepBlock(const Space &finite_element_space, const double step_length,
@@ -15,7 +30,8 @@ StepBlock::StepBlock(const Space &finite_element_space, const double step_length
     : space(finite_element_space), tau(step_length) {
   for (int field = 0; field < (keep_velocities ? 2 : 1); ++field) {
     fields.emplace_back(space.layout().size, padded(n_columns) + margin, false);
-    waiting.emplace_back(space.layout().n_owned, steps_per_cache_line);
+    Matrix &steps = waiting.emplace_back(space.layout().n_owned, steps_per_cache_line);
+    prefer_huge_pages(steps.data(), bytes_of(steps));
   }
 }
 
@@ -61,6 +77,10 @@ void StepBlock::flush() {
   for (std::size_t f = 0; f < fields.size() && n_waiting > 0; ++f) {
     const Rows rows = fields[f].rows();
     const Matrix &steps = waiting[f];
+    if (n_waiting == steps_per_cache_line) {
+      stream_transposed(steps, {rows.data + n_filled - n_waiting, rows.stride, n_waiting});
+      continue;
+    }
     for (Eigen::Index row = 0; row < steps.rows(); ++row) {
       double *line = rows[row] + n_filled - n_waiting;
       __builtin_prefetch(line + 32 * rows.stride, 1);

@@ -66,6 +66,12 @@ void WaveOperators::add_stiffness(Vector &x, Vector &result) const {
   fe_space.dofs().condense(result);
 }
 
+void WaveOperators::add_stiffness(Vector &x, Vector &result,
+                                  const CellLoop::Prepare &prepare) const {
+  cells.add(CellForm::stiffness, x, result, prepare);
+  fe_space.dofs().condense(result);
+}
+
 void WaveOperators::add_absorption(Vector &x, Vector &result) const {
   if (!absorbs)
     return;

@@ -54,13 +54,14 @@ LaggedProducts::LaggedProducts(const int max_lag, const int n_columns)
     : reach(max_lag <= 2 ? 2 : 4), buffer(2 * reach + 1, n_columns) {}
 
 void LaggedProducts::clear(const TimeBasis *time_basis) {
-  zero_rows(buffer.rows(), 2 * reach + 1);
   basis = time_basis;
   is_mixed = false;
-  if (basis == nullptr)
+  if (basis == nullptr) {
+    zero_rows(buffer.rows(), 2 * reach + 1);
     return;
+  }
   if (gram.rows().width != basis->size()) {
-    gram = RowBuffer(basis->size(), basis->size());
+    gram = RowBuffer(basis->size(), basis->size(), false);
     expanded = RowBuffer(basis->size(), buffer.rows().width);
   }
   zero_rows(gram.rows(), basis->size());
@@ -71,6 +72,7 @@ void LaggedProducts::finish() {
   if (used == nullptr)
     return;
   const int n = used->size();
+  zero_rows(buffer.rows(), 2 * reach + 1);
   multiply({gram.rows().data, n, n, gram.rows().stride, 1}, used->sequences(), expanded.rows());
   if (is_mixed)
     add_mixed(used->sequences(), expanded.rows(), n);
@@ -93,7 +95,18 @@ void LaggedProducts::add_mixed(const ConstRows x, const ConstRows y, const int n
 }
 
 void LaggedProducts::add(const LaggedProducts &other) {
-  add_rows(1, other.buffer.rows(), buffer.rows(), std::min(reach, other.reach) + 1);
+  if (basis != nullptr)
+    add_rows(1, other.gram.rows(), gram.rows(), basis->size());
+  else
+    add_rows(1, other.buffer.rows(), buffer.rows(), std::min(reach, other.reach) + 1);
+}
+
+double LaggedProducts::square(const int column) const {
+  if (basis == nullptr)
+    return lag(0)[column];
+  const int n = basis->size();
+  const Vector step = as_matrix(basis->sequences(), n, column + 1).col(column);
+  return step.dot(as_matrix(gram.rows(), n, n) * step);
 }
 
 IntervalForm IntervalForm::square(const Stencil &x, const double time_step, const double damping) {
@@ -117,8 +130,33 @@ IntervalForm IntervalForm::twice_mixed(const Stencil &x, const Stencil &y, const
   return form;
 }
 
+void IntervalForm::fold(const TimeBasis &basis, const std::vector<int> &ends, const double decay) {
+  const int n = basis.size();
+  const Matrix steps = as_matrix(basis.sequences(), n, basis.sequences().width);
+  folded = RowBuffer(ends.size(), n * n);
+  spans.clear();
+  int interval = 0;
+  for (const int end : ends) {
+    if (end <= interval)
+      continue;
+    auto weights = RowMatrix::Map(folded.rows()[spans.size()], n, n);
+    spans.push_back(interval);
+    for (double damping = 1; interval < end; ++interval, damping *= decay)
+      for (const auto &[lag, earlier_column, weight] : terms)
+        weights.noalias() += damping * weight *
+                             steps.col(interval + earlier_column + std::max(-lag, 0)) *
+                             steps.col(interval + earlier_column + std::max(lag, 0)).transpose();
+  }
+}
+
 void IntervalForm::add_to(const LaggedProducts &products, double *integrals,
                           const int width) const {
+  if (products.basis != nullptr) {
+    const auto gram = Vector::Map(products.gram.rows().data, folded.rows().width);
+    for (std::size_t span = 0; span < spans.size(); ++span)
+      integrals[spans[span]] += gram.dot(Vector::Map(folded.rows()[span], gram.size()));
+    return;
+  }
   for (const Term &term : terms)
     add_row(term.weight, products.lag(term.lag) + term.earlier_column, integrals, width);
 }

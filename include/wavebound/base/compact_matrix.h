@@ -23,9 +23,6 @@ public:
   /// y += Aᵀ x.
   void add_transposed(ConstRows x, Rows y) const;
 
-  /// The time of apply(), in multiply-adds of a dense product.
-  [[nodiscard]] double cost() const;
-
   [[nodiscard]] std::size_t bytes() const;
 
 private:

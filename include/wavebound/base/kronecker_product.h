@@ -10,7 +10,7 @@ namespace wavebound {
 /// first factor runs fastest.
 class KroneckerProduct {
 public:
-  /// If there are several, none may have more rows than columns, or more than 10 columns.
+  /// If there are several, each is square or has one row less, and has at most 10 columns.
   explicit KroneckerProduct(const std::vector<Matrix> &matrices);
 
   [[nodiscard]] KroneckerProduct transposed() const;
@@ -20,9 +20,6 @@ public:
 
   /// y = A x, over the width of y. On the way it uses as many rows of y as x has.
   void apply(ConstRows x, Rows y) const;
-
-  /// As CompactMatrix::cost().
-  [[nodiscard]] double cost() const;
 
 private:
   std::vector<RowMatrix> factors;

@@ -53,6 +53,10 @@ public:
   /// It never exceeds the largest eigenvalue.
   [[nodiscard]] double largest_ritz_value() const;
 
+  /// After next_vector(), for a limit above the Ritz values: the most that the start can hold of a
+  /// unit eigenvector whose eigenvalue is not below that limit.
+  [[nodiscard]] double largest_share_above(double limit) const;
+
 private:
   VectorLayout layout;
   LinearMap b_inverse;

@@ -17,6 +17,15 @@ double peak_memory();
 /// Advice for a large array that is not yet touched. It saves page faults and TLB misses.
 void prefer_huge_pages(void *address, std::size_t bytes);
 
+/// The same for an Eigen matrix that is filled already.
+template <typename Dense>
+void move_to_huge_pages(Dense &dense) {
+  Dense copy(dense.rows(), dense.cols());
+  prefer_huge_pages(copy.data(), copy.size() * sizeof(double));
+  copy = dense;
+  dense.swap(copy);
+}
+
 /// Hands freed memory back to the system.
 void release_free_memory();
 

@@ -48,6 +48,9 @@ public:
   /// The integrals are wanted up to each of these steps. The last is the end of the range.
   void start(const IntervalRange &intervals, std::vector<Step> steps);
 
+  /// After start(), if the cells' products are in a basis.
+  void use(const TimeBasis &basis);
+
   /// Updates the cell's sums.
   void add_cell(const CellProducts &products, double *sums);
 

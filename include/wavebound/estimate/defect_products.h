@@ -21,8 +21,6 @@ struct DefectProducts {
     field.add_symmetric(e_e.left, e_e.right, e_e.n_rows);
     mixed.add_mixed(e_a.left, e_a.right, e_a.n_rows);
     acceleration.add_symmetric(a_a.left, a_a.right, a_a.n_rows);
-    for (LaggedProducts *products : {&field, &mixed, &acceleration})
-      products->finish();
   }
 
   LaggedProducts field;
@@ -36,6 +34,11 @@ struct DefectForm {
       : field(IntervalForm::square(x, time_step, damping)),
         mixed(IntervalForm::twice_mixed(x, y, time_step, damping)),
         acceleration(IntervalForm::square(y, time_step, damping)) {}
+
+  void fold(const TimeBasis &basis, const std::vector<int> &ends, const double decay) {
+    for (IntervalForm *form : {&field, &mixed, &acceleration})
+      form->fold(basis, ends, decay);
+  }
 
   void add_to(const DefectProducts &products, double *integrals, const int width) const {
     field.add_to(products.field, integrals, width);

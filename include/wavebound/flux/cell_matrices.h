@@ -44,6 +44,7 @@ struct CellMatrices {
   /// (κ∇χⱼ, ∇χᵢ).
   CompactMatrix stiffness;
 
+  [[nodiscard]] bool has_factored_data() const;
   [[nodiscard]] std::size_t bytes() const;
 };
 
@@ -57,6 +58,9 @@ public:
 
   [[nodiscard]] const RaviartThomas &flux_element() const { return rt; }
   [[nodiscard]] const HatProducts &hat_products() const { return hats; }
+
+  /// Whether any PatchData can have a corner.
+  [[nodiscard]] bool may_factor() const;
 
   [[nodiscard]] CellMatrices build(const CellClass &cell, const std::vector<Hat> &cell_hats);
 
@@ -75,8 +79,7 @@ private:
   /// Sets `share` to the map from the products with a corner's hat to b and the outflow.
   void set_share(const Hat &hat, int corner);
 
-  [[nodiscard]] std::optional<CellMatrices::PatchData> factored_data(const Hat &hat,
-                                                                     const CompactMatrix &flux);
+  [[nodiscard]] std::optional<CellMatrices::PatchData> factored_data(const Hat &hat);
   [[nodiscard]] CellMatrices::PatchData multiplied_data(const Hat &hat, bool affine);
 
   RaviartThomas rt;

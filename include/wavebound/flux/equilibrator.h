@@ -67,7 +67,7 @@ public:
 
 private:
   /// A cell that some but not all of its patches have visited. Its rows are s, ℓ, the coefficients
-  /// of U, the notes, and V.
+  /// of U, the notes, what factored PatchData takes, and V.
   struct OpenCell {
     RowBuffer buffer;
     std::shared_ptr<const CellMatrices> matrices;
@@ -90,6 +90,8 @@ private:
 
   /// ℓ, followed by the coefficients of U.
   [[nodiscard]] Rows data_of(OpenCell &open) const;
+  [[nodiscard]] Rows factored_data_of(OpenCell &open) const;
+  [[nodiscard]] int n_rows_before_velocities() const;
   /// The nodal values are in `work`.
   [[nodiscard]] CellFields fields(std::size_t cell, OpenCell &open);
 

@@ -20,9 +20,6 @@ public:
   /// Not for extended moments.
   void apply_transposed(int corner, ConstRows products, Rows moments) const;
 
-  /// Of apply(), as CompactMatrix::cost().
-  [[nodiscard]] double cost() const;
-
 private:
   /// A face or the cell itself.
   struct Part {

@@ -29,6 +29,9 @@ public:
   /// The owned cells, in the order in which their nodes are numbered.
   [[nodiscard]] const std::vector<unsigned int> &cell_order() const { return order; }
 
+  /// The position of the first ghost or hanging node.
+  [[nodiscard]] unsigned int first_expanded() const { return first_ghost; }
+
   /// Fills the entries that the owned cells need from the unknowns.
   void expand(Vector &vector) const;
 
@@ -71,6 +74,7 @@ private:
   std::vector<unsigned int> order;
   std::vector<unsigned int> positions;
   std::vector<GlobalDof> numbers;
+  unsigned int first_ghost = 0;
   unsigned int first_hanging = 0;
   std::vector<Masters> hanging;
   std::optional<GhostExchange> step_exchange;

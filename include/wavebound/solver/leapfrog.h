@@ -39,7 +39,7 @@ public:
   [[nodiscard]] double mean_iterations() const { return n_iterations / std::max(n_solves, 1.); }
 
 private:
-  /// Sets Vⁿ⁺½ and Uⁿ⁺¹, and clears the forces.
+  /// Set Vⁿ⁺½, Uⁿ⁺¹ and its forces.
   void update_lumped(const Load::Term &source);
   void update_consistent(const Load::Term &source);
 

@@ -51,8 +51,8 @@ public:
                                    unsigned int position) const;
 
 private:
-  /// Room for the two extra steps.
-  static constexpr int margin = padded(2);
+  /// Room for the two extra steps, in a whole cache line.
+  static constexpr int margin = 8;
 
   [[nodiscard]] ConstRows columns_of(std::size_t field) const;
 

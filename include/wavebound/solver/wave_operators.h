@@ -24,6 +24,9 @@ public:
   void add_stiffness(Vector &x, Vector &result) const;
   void add_absorption(Vector &x, Vector &result) const;
 
+  /// add_stiffness() for vectors whose unknowns are set on the way.
+  void add_stiffness(Vector &x, Vector &result, const CellLoop::Prepare &prepare) const;
+
   /// xᵀM x over all ranks.
   [[nodiscard]] double mass_norm_square(Vector &x) const;
 

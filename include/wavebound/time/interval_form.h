@@ -11,7 +11,8 @@ public:
   /// Holds the products with |i − j| ≤ max_lag.
   LaggedProducts(int max_lag, int n_columns);
 
-  /// With a basis, the rows that are added hold coefficients in it, and finish() must follow them.
+  /// With a basis, the rows that are added hold coefficients in it, and only their products are
+  /// kept. finish() then turns those into the products of the steps, for lag().
   void clear(const TimeBasis *time_basis = nullptr);
   void finish();
 
@@ -29,7 +30,12 @@ public:
   /// (xⁱ, yⁱ⁺ˡᵃᵍ), indexed by the earlier of the two columns. Symmetric products have lag ≥ 0.
   [[nodiscard]] const double *lag(const int lag) const { return buffer.rows()[row(lag)]; }
 
+  /// (xⁱ, xⁱ), before or after finish().
+  [[nodiscard]] double square(int column) const;
+
 private:
+  friend class IntervalForm;
+
   [[nodiscard]] int row(const int lag) const { return lag >= 0 ? lag : reach - lag; }
 
   int reach;
@@ -53,7 +59,12 @@ public:
   static IntervalForm twice_mixed(const Stencil &x, const Stencil &y, double time_step,
                                   double damping);
 
+  /// Prepares for products in a basis. Integrals are then only wanted over spans of intervals,
+  /// which end at these. The damping falls by `decay` over an interval.
+  void fold(const TimeBasis &basis, const std::vector<int> &ends, double decay);
+
   /// Adds the integral over each interval of a block to `integrals`, which has the block's width.
+  /// For products in a basis, the first interval of each span stands for all of it.
   void add_to(const LaggedProducts &products, double *integrals, int width) const;
 
 private:
@@ -63,6 +74,10 @@ private:
     double weight;
   };
   std::vector<Term> terms;
+
+  /// The weights of the coefficients' products: a row for each span, which starts at that interval.
+  RowBuffer folded;
+  std::vector<int> spans;
 };
 
 /// e^(−2ρtⁿ) for each interval of a range.
