@@ -33,7 +33,7 @@ string(TOUPPER ${CMAKE_BUILD_TYPE} flavour)
 # debug library.
 file(GLOB numerics_sources CONFIGURE_DEPENDS source/*/*.cc)
 set(deal_ii_sources base/communicator base/gauss mesh/distributed_mesh solver/cell_records
-                    solver/vertex_multigrid output/vtu_writer)
+                    solver/algebraic_multigrid output/vtu_writer)
 list(TRANSFORM deal_ii_sources REPLACE ".+" "${PROJECT_SOURCE_DIR}/source/\\0.cc")
 list(REMOVE_ITEM numerics_sources ${deal_ii_sources})
 list(FILTER numerics_sources EXCLUDE REGEX "/source/api/[^/]*$")

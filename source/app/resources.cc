@@ -66,7 +66,9 @@ MemoryPlan::MemoryPlan(const Case &given, const int n_ranks) {
   const double n_shapes = count_shapes(given.mesh, n_cells);
   const bool rebuilds = type.dim == 3 && (type.simplex || n_shapes > n_cells / 10);
   if (n_columns == 64 && !given.problem.source.function && (type.dim == 1 || rebuilds))
-    n_columns = may_compress ? 192 : 112;
+    n_columns = may_compress ? 192 : 152;
+  else if (may_compress)
+    n_columns = 70; // With the two extra steps, a row still takes nine cache lines.
   matrix_budget = estimates ? std::max(3e8 / n_ranks, 2500 * dofs) : 0;
 
   const double vectors =

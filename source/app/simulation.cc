@@ -196,6 +196,7 @@ void Simulation::print_plan() const {
 
 Summary Simulation::output_results() {
   const Communicator &comm = session.comm;
+  block.reset();
   Summary summary = describe();
   summary.grid.n_steps = state.next_interval();
   summary.complete = is_finished();

@@ -13,6 +13,7 @@ template <int n_in, int n_packs>
   Pack line[n_in][n_packs];
 #pragma GCC unroll 10
   for (int i = 0; i < n_in; ++i)
+#pragma GCC unroll 2
     for (int p = 0; p < n_packs; ++p)
       line[i][p] = load_pack(x + i * x_step + p * lanes);
       // The factors are square, or have one row less.
@@ -24,9 +25,11 @@ template <int n_in, int n_packs>
 #pragma GCC unroll 10
     for (int i = 0; i < n_in; ++i) {
       const double entry = entries[j * n_in + i];
+#pragma GCC unroll 2
       for (int p = 0; p < n_packs; ++p)
         sum[p] += entry * line[i][p];
     }
+#pragma GCC unroll 2
     for (int p = 0; p < n_packs; ++p)
       store_pack(y + j * y_step + p * lanes, sum[p]);
   }

@@ -17,6 +17,16 @@ ConjugateGradient::ConjugateGradient(const VectorLayout &vector_layout, LinearMa
 int ConjugateGradient::solve(const Vector &right_hand_side, Vector &x, const double tolerance,
                              const Vector &weights) {
   constexpr int max_iterations = 2000;
+  if (const auto taken = try_to_solve(right_hand_side, x, tolerance, weights, max_iterations))
+    return *taken;
+  throw RunError(concat("The ", name, " did not converge in ", max_iterations,
+                        " iterations. Look for nearly flat cells in the mesh, or raise "
+                        "Discretization/Solver tolerance."));
+}
+
+std::optional<int> ConjugateGradient::try_to_solve(const Vector &right_hand_side, Vector &x,
+                                                   const double tolerance, const Vector &weights,
+                                                   const int max_iterations) {
   const Eigen::Index n = layout.n_owned;
   const auto local_norm = [&](const Vector &v) {
     return v.head(n).cwiseProduct(weights.head(n)).squaredNorm();
@@ -64,9 +74,7 @@ int ConjugateGradient::solve(const Vector &right_hand_side, Vector &x, const dou
     }
     residual_norm = layout.comm.sum(square);
   }
-  throw RunError(concat("The ", name, " did not converge in ", max_iterations,
-                        " iterations. Look for nearly flat cells in the mesh, or raise "
-                        "Discretization/Solver tolerance."));
+  return std::nullopt;
 }
 
 Lanczos::Lanczos(const VectorLayout &vector_layout, LinearMap inverse_of_b, Vector start)

@@ -14,6 +14,7 @@ CellCondenser::CellCondenser(const Element &element)
     : rt(element),
       integrator(element.type().simplex ? make_simplex_integrator(rt) : make_hex_integrator(rt)),
       hats(rt, false), extended_hats(rt, !element.type().simplex), integrals(rt),
+      shares((rt.n_on_faces() + 1) * rt.n_moments() + lanes),
       data(extended_hats.n_moments(), 2 * element.size()), localized(data),
       product(rt.n_moments(), 2 * element.size()), coupling(rt.n_moments(), element.size()),
       bubbles(rt.n_bubbles(), element.size()) {}
@@ -80,7 +81,7 @@ void CellCondenser::set_data(const bool affine) {
 
 // The patch problem minimises the norm of [s; 0] + y, for the products y. Those of div σ and
 // div κ∇U add up to the divergence of that field, and their first moment gives its outflow.
-void CellCondenser::set_share(const Hat &hat, const int corner) {
+CellCondenser::Share CellCondenser::share_of(const Hat &hat, const int corner) {
   const CellType &type = rt.scalar().type();
   const int n = rt.scalar().size();
   const int n_face = rt.n_per_face();
@@ -94,12 +95,13 @@ void CellCondenser::set_share(const Hat &hat, const int corner) {
       columns[n_columns++] = face * n_face;
   }
 
-  share.resize(n_active * n_face + 1, type.dim * n_face + n);
   const double weight = hat[corner];
-  double *entry = share.data();
+  double *entry = shares.data();
   const auto append = [&](const double *from, const int count) {
-    for (int i = 0; i < count; ++i)
-      *entry++ = -weight * from[i];
+    // Whole packs, which the next piece overwrites in part.
+    for (int i = 0; i < count; i += lanes)
+      store_pack(entry + i, -weight * load_pack(from + i));
+    entry += count;
   };
   const ConstRows mass = condensed();
   for (int active = 0; active < n_active; ++active)
@@ -108,10 +110,11 @@ void CellCondenser::set_share(const Hat &hat, const int corner) {
         append(mass[row] + columns[d], n_face);
       append(mass[row] + rt.n_on_faces(), n);
     }
-  for (int d = 0; d < type.dim; ++d)
-    append(rt.face_basis().outflow.data(), n_face);
+  for (int d = 0; d < type.dim; ++d, entry += n_face)
+    Eigen::RowVectorXd::Map(entry, n_face) = -weight * rt.face_basis().outflow;
   std::fill_n(entry, n, 0.);
   *entry = weight / rt.scalar().constant_mode();
+  return {shares.data(), n_active * n_face + 1, type.dim * n_face + n};
 }
 
 bool CellCondenser::may_factor() const {
@@ -122,20 +125,21 @@ std::optional<CellMatrices::PatchData> CellCondenser::factored_data(const Hat &h
   if (!may_factor() || std::count(hat.begin(), hat.end(), 0.) != 7)
     return std::nullopt;
   const auto corner = static_cast<int>(std::max_element(hat.begin(), hat.end()) - hat.begin());
-  set_share(hat, corner);
-  return {{{share, true}, corner}};
+  return {{{share_of(hat, corner), true}, corner}};
 }
 
 CellMatrices::PatchData CellCondenser::multiplied_data(const Hat &hat, const bool affine) {
   auto add = multiply;
+  Eigen::Index n_rows = 0;
   for (int corner = 0; corner < 8; ++corner)
     if (hat[corner] != 0) {
-      set_share(hat, corner);
+      const Share share = share_of(hat, corner);
+      n_rows = share.rows();
       (affine ? hats : extended_hats).apply(corner, data.rows(), localized.rows());
       add(share, localized.rows(), product.rows());
       add = multiply_add;
     }
-  return {{as_matrix(product.rows(), share.rows(), 2 * rt.scalar().size()), false}, std::nullopt};
+  return {{as_matrix(product.rows(), n_rows, 2 * rt.scalar().size()), false}, std::nullopt};
 }
 
 CellMatrices CellCondenser::build(const CellClass &cell, const std::vector<Hat> &cell_hats) {

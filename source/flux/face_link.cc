@@ -51,11 +51,14 @@ void FaceLink::add_congruent(const FaceLink &left, const MatrixView &block, cons
     return block.data[i * block.row_stride + j * block.column_stride];
   };
   if (!left.permutation.empty() && !right.permutation.empty()) {
-
-    for (int i = 0; i < n; ++i)
+    const int *const columns = right.permutation.data();
+    const double *const signs = right.signs.data();
+    for (int i = 0; i < n; ++i) {
+      double *__restrict row = sum[left.permutation[i]];
+      const double sign = left.signs[i];
       for (int j = 0; j < n; ++j)
-        sum[left.permutation[i]][right.permutation[j]] +=
-            left.signs[i] * right.signs[j] * entry(i, j);
+        row[columns[j]] += sign * signs[j] * entry(i, j);
+    }
     return;
   }
   const Matrix product =

@@ -107,9 +107,12 @@ void CellGeometry::tabulate(const Metric metric, const double factor,
   for_each_jacobian(coefficients, type.dim, points, [&](const std::size_t first, const auto &j) {
     const Pack scale = factor / j.determinant;
     const auto store_products = [&](const auto &directions) {
-      for (int a = 0, row = 0; a < 3; ++a)
+#pragma GCC unroll 3
+      for (int a = 0; a < 3; ++a)
+#pragma GCC unroll 3
         for (int b = 0; b <= a; ++b)
-          store_pack(entries[row++] + first, scale * j.dot(directions[a], directions[b]));
+          store_pack(entries[a * (a + 1) / 2 + b] + first,
+                     scale * j.dot(directions[a], directions[b]));
     };
     if (metric == Metric::of_fluxes)
       store_products(j.columns);

@@ -111,6 +111,7 @@ void CellLoop::scatter(const Batch &batch, double *vector) const {
   // Cells of one batch share nodes, so these lanes are added one by one.
   for (const unsigned int *entry = scattered; entry != end; entry += lanes + 1) {
     const auto *result = reinterpret_cast<const double *>(packs + entry[0]);
+#pragma GCC unroll 8
     for (int lane = 0; lane < lanes; ++lane)
       vector[entry[lane + 1]] += result[lane];
   }

@@ -68,11 +68,11 @@ public:
 
   void apply(const CellForm form, const std::size_t batch, Pack *in, Pack *out) const override {
     if (form == CellForm::mass)
-      apply_mass(&mass_weights[batch * for_mass.rule.size()], in, out);
+      apply_mass(of_batch(mass_weights, batch, for_mass.rule.size()), in, out);
     else if (form == CellForm::inverse_mass)
-      apply_inverse_mass(&root_scales[batch * n_nodes], in, out);
+      apply_inverse_mass(of_batch(root_scales, batch, n_nodes), in, out);
     else if (matrices.empty())
-      apply_stiffness(&data[batch * n_data], in, out);
+      apply_stiffness(of_batch(data, batch, n_data), in, out);
     else
       apply_matrix(&matrices[batch * n_nodes * (n_nodes + 1) / 2], in, out);
   }
@@ -103,6 +103,7 @@ private:
     for (int i = 0; i < n_nodes; entries += ++i) {
       Pack sum = entries[i] * in[i];
       for (int j = 0; j < i; ++j) {
+        __builtin_prefetch(entries + j + 64);
         sum += entries[j] * in[j];
         out[j] += entries[j] * in[i];
       }

@@ -30,7 +30,8 @@ Vector scaled_jacobi(const WaveOperators &operators, const Vector &weights) {
 
 PoissonSolver::PoissonSolver(const WaveOperators &wave_operators, const double relative_tolerance)
     : operators(wave_operators), layout(operators.space().layout()), tolerance(relative_tolerance),
-      coarse(operators.space()), weights(operators.stiffness_diagonal().cwiseSqrt().cwiseInverse()),
+      multigrid(std::in_place, operators.space(), level),
+      weights(operators.stiffness_diagonal().cwiseSqrt().cwiseInverse()),
       jacobi(scaled_jacobi(operators, weights)), residual(layout.zero()), step(layout.n_owned),
       iteration(
           layout, [this](Vector &x, Vector &result) { operators.apply_stiffness(x, result); },
@@ -38,7 +39,18 @@ PoissonSolver::PoissonSolver(const WaveOperators &wave_operators, const double r
 
 Vector PoissonSolver::solve(const Vector &right_hand_side) {
   Vector solution = layout.zero();
+  if (level == AlgebraicMultigrid::Level::vertices) {
+    constexpr int patience = 40;
+    if (const auto taken =
+            iteration.try_to_solve(right_hand_side, solution, tolerance, weights, patience)) {
+      iterations = *taken;
+      return solution;
+    }
+    level = AlgebraicMultigrid::Level::nodes;
+    multigrid.emplace(operators.space(), level);
+  }
   iterations = iteration.solve(right_hand_side, solution, tolerance, weights);
+
   return solution;
 }
 
@@ -48,7 +60,7 @@ void PoissonSolver::update_residual(const Vector &right_hand_side, Vector &x) {
       right_hand_side.head(layout.n_owned) - residual.head(layout.n_owned);
 }
 
-// Chebyshev polynomials of the fourth kind (Lottes 2023), which need no lower end of the spectrum.
+// Chebyshev polynomials of the fourth kind , which need no lower end of the spectrum.
 void PoissonSolver::smooth(const Vector &right_hand_side, Vector &x) {
   const Eigen::Index n = layout.n_owned;
   step.setZero();
@@ -63,14 +75,14 @@ void PoissonSolver::smooth(const Vector &right_hand_side, Vector &x) {
 
 void PoissonSolver::precondition(const Vector &right_hand_side, Vector &x) {
   x.setZero();
-  if (operators.space().element().degree() == 1) {
-    coarse.correct(right_hand_side, x);
+  if (level == AlgebraicMultigrid::Level::nodes || operators.space().element().degree() == 1) {
+    multigrid->correct(right_hand_side, x);
     return;
   }
   residual = right_hand_side;
   smooth(right_hand_side, x);
   update_residual(right_hand_side, x);
-  coarse.correct(residual, x);
+  multigrid->correct(residual, x);
   update_residual(right_hand_side, x);
   smooth(right_hand_side, x);
 }

@@ -94,7 +94,7 @@ public:
 
   [[gnu::flatten]] void apply(const CellForm form, const std::size_t batch, Pack *in,
                               Pack *out) const override {
-    const Pack *factor = &factors[batch * (dim + 1)];
+    const Pack *factor = of_batch(factors, batch, dim + 1);
     if (form == CellForm::stiffness)
       add_stiffness_along<0>(factor, in, out);
     else

@@ -27,7 +27,7 @@ public:
   }
 
   void apply(const CellForm form, const std::size_t batch, Pack *in, Pack *out) const override {
-    const Pack *factor = &factors[batch * (n_terms + 1)];
+    const Pack *factor = of_batch(factors, batch, n_terms + 1);
     if (form != CellForm::stiffness) {
       sweep<n, false>(form == CellForm::mass ? mass : inverse_mass, n, 1, 1, in, in);
       for (int i = 0; i < n; ++i)

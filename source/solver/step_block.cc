@@ -16,6 +16,7 @@ void stream_transposed(const Matrix &steps, const Rows rows) {
   for (Eigen::Index row = 0; row < n_rows; ++row)
     for (int first = 0; first < steps_per_cache_line; first += lanes) {
       Pack pack;
+#pragma GCC unroll 8
       for (int lane = 0; lane < lanes; ++lane)
         pack[lane] = entries[(first + lane) * n_rows + row];
       stream_pack(rows[row] + first, pack);
@@ -27,9 +28,10 @@ void stream_transposed(const Matrix &steps, const Rows rows) {
 
 StepBlock::StepBlock(const Space &finite_element_space, const double step_length,
                      const int n_columns, const bool keep_velocities)
-    : space(finite_element_space), tau(step_length) {
+    : space(finite_element_space), tau(step_length), padded_columns(padded(n_columns)) {
+  const int n_lines = (n_columns + 2 + steps_per_cache_line - 1) / steps_per_cache_line;
   for (int field = 0; field < (keep_velocities ? 2 : 1); ++field) {
-    fields.emplace_back(space.layout().size, padded(n_columns) + margin, false);
+    fields.emplace_back(space.layout().size, n_lines * steps_per_cache_line, false);
     Matrix &steps = waiting.emplace_back(space.layout().n_owned, steps_per_cache_line);
     prefer_huge_pages(steps.data(), bytes_of(steps));
   }

@@ -188,7 +188,12 @@ def test_compression_in_time_leaves_the_estimate_as_it_is(wavebound, ranks):
         "Discretization/Degree": 4, "Discretization/Mass matrix": "lumped",
         "Problem/Absorbing boundaries": "xmax, ymin", "Problem/Final time": 5,
         "Source/Wavelet": "ricker(1)", "Source/Shape": "gaussian(1, -1, 0.3)"}
-    compressed = wavebound(case | {"Estimator/Compute": "estimate"}, ranks=ranks).result
-    full = wavebound(case).result
+    compressed_run = wavebound(case | {"Estimator/Compute": "estimate"}, ranks=ranks)
+    running = compressed_run.table("history")
+    full_run = wavebound(case)
+    for column in ("R", "M"):
+        expected = full_run.table("history")[column]
+        assert running[column] == pytest.approx(expected, abs=2e-4 * expected[-1])
+    compressed, full = compressed_run.result, full_run.result
     assert compressed["R"] != full["R"]
     assert compressed == pytest.approx({key: full[key] for key in compressed}, rel=2e-4)

@@ -3,6 +3,8 @@
 #include <wavebound/base/communicator.h>
 #include <wavebound/base/dense.h>
 
+#include <optional>
+
 namespace wavebound {
 
 /// result = A x. It may refresh the ghost entries of x.
@@ -30,6 +32,10 @@ public:
   /// Improves x until the residual is at most `tolerance` times the right-hand side, each entry
   /// weighted by `weights`. Returns the iterations taken.
   int solve(const Vector &right_hand_side, Vector &x, double tolerance, const Vector &weights);
+
+  /// The same, but empty if that takes too many iterations, where solve() throws a RunError.
+  std::optional<int> try_to_solve(const Vector &right_hand_side, Vector &x, double tolerance,
+                                  const Vector &weights, int max_iterations);
 
 private:
   VectorLayout layout;

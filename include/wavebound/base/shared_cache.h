@@ -31,7 +31,7 @@ public:
     entry.in_use = object;
     const auto bytes = static_cast<double>(object->bytes());
     // Keeping a small share of many objects would cost memory and save little time.
-    const bool is_worthwhile = bytes * static_cast<double>(entries.size()) <= 4 * whole_budget;
+    const bool is_worthwhile = bytes * static_cast<double>(entries.size()) <= 2 * whole_budget;
     if ((is_worthwhile && bytes <= *budget) || entry.n_users >= always_kept) {
       entry.kept = object;
       *budget -= bytes;

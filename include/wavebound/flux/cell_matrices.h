@@ -76,8 +76,9 @@ private:
   /// Sets `data` to the map from [ℓ; U] to [0; ℓ] + flux U, extended unless the cell is affine.
   void set_data(bool affine);
 
-  /// Sets `share` to the map from the products with a corner's hat to b and the outflow.
-  void set_share(const Hat &hat, int corner);
+  /// The map from the products with a corner's hat to b and the outflow. It lives in `shares`.
+  using Share = Eigen::Map<const RowMatrix>;
+  [[nodiscard]] Share share_of(const Hat &hat, int corner);
 
   [[nodiscard]] std::optional<CellMatrices::PatchData> factored_data(const Hat &hat);
   [[nodiscard]] CellMatrices::PatchData multiplied_data(const Hat &hat, bool affine);
@@ -88,7 +89,7 @@ private:
   HatProducts extended_hats;
 
   CellIntegrals integrals;
-  RowMatrix share;
+  Vector shares;
   RowBuffer data, localized, product, coupling, bubbles;
 };
 

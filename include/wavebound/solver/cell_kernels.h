@@ -30,6 +30,16 @@ public:
   virtual void apply(CellForm form, std::size_t batch, Pack *in, Pack *out) const = 0;
 
 protected:
+  /// The `n` packs of a batch. It also fetches later ones, since the hardware loses track of them
+  /// between the batches.
+  static const Pack *of_batch(const std::vector<Pack> &packs, const std::size_t batch,
+                              const int n) {
+    const Pack *first = &packs[batch * n];
+    for (int i = 0; i < n; ++i)
+      __builtin_prefetch(first + std::max(n, 24) + i);
+    return first;
+  }
+
   /// `n` packs for each batch; describe(cell, set) calls set(index, value) for them.
   template <typename Describe>
   static std::vector<Pack> interleave(const Cells &cells, const int n, const Describe &describe) {

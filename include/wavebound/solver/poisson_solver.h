@@ -1,13 +1,15 @@
 #pragma once
 
-#include <wavebound/solver/vertex_multigrid.h>
+#include <wavebound/solver/algebraic_multigrid.h>
 #include <wavebound/solver/wave_operators.h>
 
 namespace wavebound {
 
-/// Solves K x = b by conjugate gradients, without assembling K. The preconditioner smooths before
-/// and after a correction of degree 1. Every connected part of the mesh needs some Dirichlet
+/// Solves K x = b by conjugate gradients. Every connected part of the mesh needs some Dirichlet
 /// boundary.
+///
+/// The preconditioner smooths before and after a multigrid cycle of degree 1, so K is not
+/// assembled. On stretched cells that converges slowly, and the cycle is then built on all nodes.
 class PoissonSolver {
 public:
   PoissonSolver(const WaveOperators &wave_operators, double relative_tolerance);
@@ -16,7 +18,7 @@ public:
 
   [[nodiscard]] Vector solve(const Vector &right_hand_side);
 
-  /// Of the last solve.
+  /// Of the last solve, after any change of the cycle.
   [[nodiscard]] int n_iterations() const { return iterations; }
 
 private:
@@ -30,7 +32,8 @@ private:
   const WaveOperators &operators;
   VectorLayout layout;
   double tolerance;
-  VertexMultigrid coarse;
+  AlgebraicMultigrid::Level level = AlgebraicMultigrid::Level::vertices;
+  std::optional<AlgebraicMultigrid> multigrid;
   /// The diagonal of K to the power −½.
   Vector weights;
   /// Its inverse, scaled so that the eigenvalues of the product with K are at most 1.

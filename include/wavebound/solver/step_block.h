@@ -36,7 +36,7 @@ public:
   [[nodiscard]] double time_step() const { return tau; }
 
   /// At least intervals().n_columns(); the other columns hold finite numbers without meaning.
-  [[nodiscard]] int width() const { return fields.front().rows().width - margin; }
+  [[nodiscard]] int width() const { return padded_columns; }
 
   /// Uⁿ at all nodes, the halo's included. Columns −1 and n_columns() are there too.
   [[nodiscard]] ConstRows displacements() const { return columns_of(0); }
@@ -51,9 +51,6 @@ public:
                                    unsigned int position) const;
 
 private:
-  /// Room for the two extra steps, in a whole cache line.
-  static constexpr int margin = 8;
-
   [[nodiscard]] ConstRows columns_of(std::size_t field) const;
 
   /// before · (xⁿ⁻¹ − xⁿ) + after · (xⁿ⁺¹ − xⁿ) for one field x.
@@ -64,6 +61,7 @@ private:
 
   const Space &space;
   double tau;
+  int padded_columns;
   IntervalRange range;
   int n_filled = 0;
   std::vector<RowBuffer> fields;

@@ -1,5 +1,8 @@
 #include <wavebound/base/block_factorization.h>
+#include <wavebound/base/compact_matrix.h>
 #include <wavebound/base/gauss.h>
+#include <wavebound/base/kronecker_product.h>
+#include <wavebound/base/tensor_integrals.h>
 
 #include <gtest/gtest.h>
 
@@ -7,8 +10,8 @@ namespace wavebound {
 namespace {
 
 TEST(Rows, ProductsAgreeWithEigenForEveryTileSize) {
-  for (int n_rows = 1; n_rows <= 13; ++n_rows)
-    for (const int width : {1, 2 * lanes, 7 * lanes}) {
+  for (int n_rows = 1; n_rows <= 23; ++n_rows)
+    for (const int width : {1, 2 * lanes, 3 * lanes, 7 * lanes}) {
       const Matrix a = Matrix::Random(n_rows, 5);
       const Matrix b = Matrix::Random(5, n_rows);
       const Matrix x = Matrix::Random(5, width);
@@ -19,6 +22,79 @@ TEST(Rows, ProductsAgreeWithEigenForEveryTileSize) {
       multiply_subtract(b.transpose(), operand.rows(), result.rows());
       EXPECT_TRUE(as_matrix(result.rows(), n_rows, width).isApprox((2 * a - b.transpose()) * x));
     }
+}
+
+TEST(CompactMatrix, SkipsRoundOffButNotRowsOrColumnsInOtherUnits) {
+  Matrix exact = Matrix::Identity(20, 20);
+  exact.diagonal(3).setRandom();
+  exact.row(5) *= 1e-20;
+  exact.col(11) *= 1e-20;
+  RowMatrix noisy = exact;
+  noisy(0, 19) = 1e-14;
+  const CompactMatrix matrix(noisy, true);
+
+  for (int n_packs = 3; n_packs <= 7; ++n_packs) {
+    const int width = std::max(n_packs * lanes, 20);
+    const RowBuffer identity = to_rows(Matrix::Identity(20, width), width);
+    RowBuffer result = to_rows(Matrix::Random(20, width), width);
+    matrix.apply(identity.rows(), result.rows());
+    EXPECT_EQ(as_matrix(result.rows(), 20, width), exact * Matrix::Identity(20, width));
+    matrix.add_transposed(identity.rows(), result.rows());
+    EXPECT_EQ(as_matrix(result.rows(), 20, 20), exact + exact.transpose());
+  }
+}
+
+/// The index of the first factor runs fastest.
+Matrix kronecker(const std::vector<Matrix> &factors) {
+  Matrix product = Matrix::Ones(1, 1);
+  for (const Matrix &factor : factors) {
+    const Matrix inner = product;
+    product = Matrix::NullaryExpr(inner.rows() * factor.rows(), inner.cols() * factor.cols(),
+                                  [&](const auto i, const auto j) {
+                                    return factor(i / inner.rows(), j / inner.cols()) *
+                                           inner(i % inner.rows(), j % inner.cols());
+                                  });
+  }
+  return product;
+}
+
+TEST(KroneckerProduct, AgreesWithTheWholeMatrix) {
+  std::vector<Matrix> factors;
+  for (const auto &[n_rows, n_columns] : {std::pair(2, 3), {5, 5}, {9, 10}, {0, 0}}) {
+    const Matrix whole = kronecker(factors);
+    const Matrix x = Matrix::Random(whole.cols(), 3 * lanes);
+    RowBuffer y(whole.cols(), 3 * lanes);
+    KroneckerProduct(factors).apply(to_rows(x, 3 * lanes).rows(), y.rows());
+    EXPECT_TRUE(as_matrix(y.rows(), whole.rows(), x.cols()).isApprox(whole * x)) << factors.size();
+    factors.emplace_back(Matrix::Random(n_rows, n_columns));
+  }
+}
+
+TEST(TensorIntegrals, AgreeWithPlainSums) {
+  constexpr int n_points = 5;
+  std::vector<Matrix> tests;
+  std::vector<Matrix> trials;
+  for (int dim = 1; dim <= 3; ++dim) {
+    tests.emplace_back(Matrix::Random(n_points, 2 + dim));
+    trials.emplace_back(Matrix::Random(n_points, 5 - dim));
+    TensorIntegrals::Tables left{};
+    TensorIntegrals::Tables right{};
+    for (int d = 0; d < dim; ++d) {
+      left[d] = &tests[d];
+      right[d] = &trials[d];
+    }
+    TensorIntegrals sums(dim);
+    for (int round = 0; round < 2; ++round) {
+      const Matrix fields = Matrix::Random(kronecker(tests).rows(), 2);
+      const Matrix expected =
+          kronecker(tests).transpose() * fields.rowwise().sum().asDiagonal() * kronecker(trials);
+      sums.add(fields.col(0).data(), left, right);
+      sums.add(fields.col(1).data(), left, right);
+      Matrix result(expected.rows(), expected.cols());
+      sums.store(result.data(), 1, result.rows());
+      EXPECT_TRUE(result.isApprox(expected)) << dim;
+    }
+  }
 }
 
 TEST(BlockFactorization, SolvesARingOfBlocksWithFill) {

@@ -55,16 +55,24 @@ double dense_eigenvalue(const Setting &setting, Equilibrator &equilibrator) {
 }
 
 // On so small a mesh Lanczos converges, which leaves only the inflation by 1/(1 − ε) with ε = 0.1.
-TEST_P(ApproximationConstant, IsJustAboveTheDenseEigenvalue) {
-  const CellType &type = GetParam().type;
-  const Setting setting(GetParam(), random_mesh(type, type.dim == 3 ? 2 : 3, 0.15), "1", false,
-                        {2, 3});
+void expect_inflation(const Setting &setting) {
   Equilibrator equilibrator(setting.space, 1e9);
   const double eigenvalue = dense_eigenvalue(setting, equilibrator);
   const double constant = approximation_constant(setting.operators, equilibrator, 1e-9);
   const double inflation =
       (constant * constant - std::pow(projection_constant(setting.space), 2)) / eigenvalue;
   EXPECT_NEAR(inflation, 1 / 0.9, 2e-3);
+}
+
+TEST_P(ApproximationConstant, IsJustAboveTheDenseEigenvalue) {
+  const CellType &type = GetParam().type;
+  expect_inflation(
+      {GetParam(), random_mesh(type, type.dim == 3 ? 2 : 3, 0.15), "1", false, {2, 3}});
+}
+
+TEST(FactoredApproximationConstant, IsJustAboveTheDenseEigenvalue) {
+  const CellType type{3, false};
+  expect_inflation({{type, 3}, make_box({type, {}, {1, 2, 1}, {2, 2, 1}}), "1", false, {2, 3}});
 }
 
 } // namespace

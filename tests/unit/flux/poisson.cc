@@ -175,5 +175,36 @@ TEST_P(Flux, ResidualVanishesOnlyIfTheSolutionIsDiscrete) {
     EXPECT_GE(residual, flux.error({"x * (1 - x)", {3, false, {}}}) * (1 - 1e-9));
 }
 
+// Rectangular cells of degree 3 get sparse factors, and any others dense matrices.
+TEST(ParallelFlux, IsContinuousInTheShapeOfTheCells) {
+  for (const bool hanging : {false, true}) {
+    const auto residual_square = [&](const double distortion) {
+      const Variant variant{{3, false}, 3, hanging};
+      const Setting setting(variant, random_mesh(variant.type, 2, distortion),
+                            "2 + sin(3*x + 5*y) + z*y", false, {2, 3});
+      const PoissonFlux flux(setting);
+      return flux.sum(
+          [&](const std::size_t cell) { return std::pow(flux.cells[cell].residual, 2); });
+    };
+    EXPECT_NEAR(residual_square(0) / residual_square(1e-8), 1, 1e-6);
+  }
+}
+
+TEST(CellMatrices, AreSparseOnARectangularHex) {
+  const Element element({3, false}, 4);
+  std::array<Point, 8> corners{};
+  for (int corner = 0; corner < 8; ++corner)
+    for (int d = 0; d < 3; ++d)
+      corners[corner][d] = (1 + 0.7 * d) * element.type().corner(corner)[d];
+  const CellMatrices matrices =
+      CellCondenser(element).build({{element.type(), corners.data()}, {}}, {Hat{1}});
+  EXPECT_TRUE(matrices.has_factored_data());
+
+  // A face mode meets itself on both sides, 5 modes on each of 4 other faces, and 5 in the cell. A
+  // mode of the cell meets itself and one on each face.
+  const RowMatrix &norm = matrices.norm.dense();
+  EXPECT_LE((norm.array().abs() > 1e-13 * norm.maxCoeff()).count(), 150 * (2 + 20 + 5) + 125 * 7);
+}
+
 } // namespace
 } // namespace wavebound::test_spaces

@@ -1,6 +1,7 @@
 #include "test_spaces.h"
 #include <wavebound/base/errors.h>
 #include <wavebound/solver/leapfrog.h>
+#include <wavebound/solver/poisson_solver.h>
 #include <wavebound/solver/stability.h>
 
 namespace wavebound::test_spaces {
@@ -10,9 +11,11 @@ class Operators : public testing::TestWithParam<Variant> {};
 INSTANTIATE_TEST_SUITE_P(Parallel, Operators, testing::ValuesIn(all_variants()), variant_name);
 
 TEST_P(Operators, KernelsAgreeWithCellMatrices) {
-  for (const double distortion : {0., 0.15}) {
-    const Setting setting(GetParam(), random_mesh(GetParam().type, 3, distortion), "1", false,
-                          {2, 3});
+  const CellType &type = GetParam().type;
+  // The cells of the box line up, with one left over.
+  for (const CoarseMesh &mesh : {random_mesh(type, 3, 0), random_mesh(type, 3, 0.15),
+                                 make_box({type, {}, {2, 1, 0.5}, {17, 2, 2}})}) {
+    const Setting setting(GetParam(), mesh, "1", false, {2, 3});
     const Space &space = setting.space;
     const Element &element = space.element();
     Vector x = setting.random_vector(1);
@@ -51,6 +54,56 @@ TEST_P(Operators, EnergyIsConservedOnceTheSourceIsOff) {
   for (int step = 0; step < 100; ++step)
     scheme.advance();
   EXPECT_NEAR(scheme.energy() / energy, 1, 1e-10);
+}
+
+TEST_P(Operators, PoissonSolvesTakeFewIterations) {
+  const CellType &type = GetParam().type;
+  const Setting setting(GetParam(), random_mesh(type, type.dim == 3 ? 5 : 20, 0.1), "1", false);
+  const Vector load = setting.random_vector(1);
+  PoissonSolver solver(setting.operators, 1e-8);
+  Vector solution = solver.solve(load);
+  Vector residual = setting.space.layout().zero();
+  setting.operators.apply_stiffness(solution, residual);
+  residual -= load;
+  const VectorLayout &layout = setting.space.layout();
+  EXPECT_LT(layout.dot(residual, residual), 1e-14 * layout.dot(load, load));
+  EXPECT_LE(solver.n_iterations(), 15);
+}
+
+// A correction of degree 1 would need more than a thousand iterations.
+TEST(ParallelPoisson, ConvergesOnStretchedCells) {
+  const CellType type{2, false};
+  const Setting setting({type, 3}, make_box({type, {}, {1, 1e-3}, {32, 32}}), "1", false);
+  PoissonSolver solver(setting.operators, 1e-6);
+  (void)solver.solve(setting.random_vector(1));
+  EXPECT_LT(solver.n_iterations(), 200);
+}
+
+TEST(ParallelLeapfrog, LumpedStepsFollowTheRecurrence) {
+  const CellType type{3, false};
+  const Setting setting({type, 2}, make_box({type, {}, {3, 1, 1}, {25, 4, 6}}), "1 + x*y", false,
+                        {2, 3}, "if(t < 0.011, 1 + t, 0)", true);
+  const VectorLayout &layout = setting.space.layout();
+  const Eigen::Index n = layout.n_owned;
+  const TimeGrid grid{0.002, 10};
+  Load load(setting.space, setting.problem.source, grid);
+  Leapfrog scheme(setting.operators, load, grid.time_step, 0,
+                  Leapfrog::State::rest(setting.space, 1));
+
+  Vector earlier = layout.zero();
+  Vector u = layout.zero();
+  Vector forces = layout.zero();
+  for (Step step = 1; step <= grid.n_steps; ++step) {
+    setting.operators.apply_stiffness(u, forces);
+    const auto [factor, shape] = load.at_step(step, forces);
+    const Vector accelerations = (factor * Vector::Map(shape, n) - forces.head(n))
+                                     .cwiseQuotient(setting.operators.nodal_masses().head(n));
+    earlier.head(n) = 2 * u.head(n) - earlier.head(n) + std::pow(grid.time_step, 2) * accelerations;
+    u.swap(earlier);
+    scheme.advance();
+  }
+  const Vector difference = scheme.state().displacement - u;
+  EXPECT_LT(layout.dot(difference, difference), 1e-24 * layout.dot(u, u));
 }
 
 TEST(ParallelStability, LimitOnAUniformLineIsJustBelowTheKnownOne) {
