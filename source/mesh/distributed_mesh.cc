@@ -160,7 +160,9 @@ DistributedMesh::DistributedMesh(const Communicator &communicator, const CoarseM
     tria = triangulation;
     cells = describe_labelled_cells(*triangulation, mesh);
   };
-  if (lives_on_p4est(type)) {
+  // p4est cuts an unrefined mesh raggedly, and would hold all of it on every rank.
+  const bool is_refined = refinements > 0 || refine_where || !coarse.refined_cells.empty();
+  if (lives_on_p4est(type) && is_refined) {
     if (type.dim == 2)
       adopt(make_forest<2>(comm, coarse, refinements, refine_where), coarse);
     else
@@ -168,10 +170,11 @@ DistributedMesh::DistributedMesh(const Communicator &communicator, const CoarseM
     return;
   }
 
-  const MeshPiece piece = refine_where
-                              ? make_piece(refine_simplices(coarse, refinements, refine_where), 0,
-                                           comm.rank(), comm.size())
-                              : make_piece(coarse, refinements, comm.rank(), comm.size());
+  CoarseMesh whole = refine_where ? refine_simplices(coarse, refinements, refine_where) : coarse;
+  if (lives_on_p4est(type))
+    orient_consistently(whole);
+  const MeshPiece piece =
+      make_piece(whole, refine_where ? 0 : refinements, comm.rank(), comm.size());
   if (type.dim == 1)
     adopt(make_fully_distributed<1>(comm, piece), piece.mesh);
   else if (type.dim == 2)

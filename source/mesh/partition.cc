@@ -29,7 +29,8 @@ void bisect_coordinates(const std::vector<Point> &centroids, const CellPointer f
     const auto [lowest, highest] = std::minmax_element(first, last, along(axis));
     extent[axis] = centroids[*highest][axis] - centroids[*lowest][axis];
   }
-  const auto longest = std::max_element(extent.begin(), extent.end()) - extent.begin();
+  // Among equals the last, which keeps a box's lines of cells whole.
+  const auto longest = extent.rend() - 1 - std::max_element(extent.rbegin(), extent.rend());
   const int n_left = n_ranks / 2;
   const auto middle = first + (last - first) * n_left / n_ranks;
   std::nth_element(first, middle, last, along(static_cast<int>(longest)));

@@ -189,8 +189,8 @@ def test_compression_in_time_leaves_the_estimate_as_it_is(wavebound, ranks):
         "Problem/Absorbing boundaries": "xmax, ymin", "Problem/Final time": 5,
         "Source/Wavelet": "ricker(1)", "Source/Shape": "gaussian(1, -1, 0.3)"}
     compressed_run = wavebound(case | {"Estimator/Compute": "estimate"}, ranks=ranks)
+    full_run = wavebound(case, output="full")
     running = compressed_run.table("history")
-    full_run = wavebound(case)
     for column in ("R", "M"):
         expected = full_run.table("history")[column]
         assert running[column] == pytest.approx(expected, abs=2e-4 * expected[-1])
