@@ -73,15 +73,18 @@ MemoryPlan::MemoryPlan(const Case &given, const int n_ranks) {
 
   const double vectors =
       (given.discretization.lumped ? 12 : 28) + (keeps_steps ? n_columns + 16 : 0);
-  const double unshared =
-      std::min(matrix_budget, n_shapes / n_ranks * 400 * nodes_per_cell * nodes_per_cell);
-  const double front =
-      estimates ? 100 * std::pow(cells, 1 - 1. / type.dim) * nodes_per_cell * n_columns : 0;
+  const double matrices = 350 * nodes_per_cell * nodes_per_cell;
+  const double unshared = n_shapes / n_ranks * matrices;
+  const double kept = unshared > 2 * matrix_budget ? 0 : std::min(unshared, matrix_budget);
+  // The cells that a sweep has begun and not finished.
+  const double n_open = estimates ? (type.simplex ? 3 : 2) * std::pow(cells, 1 - 1. / type.dim) : 0;
+  const double front = n_open * ((may_compress ? 16 : 48) * nodes_per_cell * n_columns +
+                                 (unshared > kept ? matrices : 0));
   const double multigrid = given.compute == Compute::bound ? 200 * nodes_per_cell : 0;
   constexpr double libraries = 2e8;
   bytes = libraries + 400 * type.dim * n_coarse * (type.simplex ? 0.1 : 1) +
           cells * (400 * type.dim + 30 * nodes_per_cell + multigrid) +
-          dofs * vectors * sizeof(double) + unshared + front;
+          dofs * vectors * sizeof(double) + kept + front;
 }
 
 void MemoryPlan::check(const Communicator &comm) const {

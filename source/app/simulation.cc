@@ -124,13 +124,15 @@ void Simulation::advance(const IntervalRange &range) {
   if (block)
     block->start(range);
   for (; next_step <= StepBlock::last_step(range); ++next_step) {
+    const bool starts_next_block = next_step == range.end - Stencil::reach;
+    const bool has_history_row = output->has_history_row(next_step - 1);
     if (solver->state().step < next_step)
-      solver->advance();
+      solver->advance(starts_next_block || has_history_row || (block && block->needs_velocity()));
     if (block)
       block->append(solver->state().displacement, solver->state().velocity);
-    if (next_step == range.end - Stencil::reach)
+    if (starts_next_block)
       state.solver = solver->state();
-    if (output->has_history_row(next_step - 1))
+    if (has_history_row)
       output->note_energy(next_step - 1, solver->energy());
   }
   seconds.solve += session.since_last_run.lap();

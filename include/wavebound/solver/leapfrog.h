@@ -27,7 +27,8 @@ public:
   Leapfrog(const WaveOperators &wave_operators, Load &source, double step_length, double tolerance,
            State start);
 
-  void advance();
+  /// A lumped step is faster if it may leave the state's velocity out of date. energy() needs it.
+  void advance(bool with_velocity = true);
 
   [[nodiscard]] const State &state() const { return current; }
 
@@ -40,8 +41,15 @@ public:
 
 private:
   /// Set Vⁿ⁺½, Uⁿ⁺¹ and its forces.
+  template <bool with_velocity>
   void update_lumped(const Load::Term &source);
   void update_consistent(const Load::Term &source);
+
+  /// (M + τ/2 B) Vⁿ⁻½/τ for a lumped mass.
+  [[nodiscard]] auto momentum_rate() const {
+    const Vector &inverse = mass.inverse_diagonal();
+    return current.velocity.head(inverse.size()).cwiseQuotient(time_step * inverse);
+  }
 
   const WaveOperators &operators;
   Load &load;
@@ -50,8 +58,11 @@ private:
   Extrapolation guess;
 
   State current;
-  /// K Uⁿ between the steps.
+  /// K Uⁿ between the steps. With a lumped mass, less (M + τ/2 B) Vⁿ⁻½/τ: a step then needs no
+  /// other record of the velocity.
   Vector forces;
+  /// The unknowns outside this range have no load in the term that Load::at_step() returns.
+  Eigen::Index first_loaded = 0, end_of_loaded;
   /// Not needed with a lumped mass.
   Vector accelerations;
 

@@ -32,6 +32,9 @@ public:
   /// Takes Uⁿ and Vⁿ⁻½ for each further step, from the range's first_step() to last_step().
   void append(const Vector &displacement, const Vector &velocity);
 
+  /// Whether the next append() reads the velocity.
+  [[nodiscard]] bool needs_velocity() const { return n_filled == 0 || fields.size() > 1; }
+
   [[nodiscard]] const IntervalRange &intervals() const { return range; }
   [[nodiscard]] double time_step() const { return tau; }
 

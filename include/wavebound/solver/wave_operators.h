@@ -15,6 +15,9 @@ public:
 
   [[nodiscard]] const Space &space() const { return fe_space; }
 
+  /// Whether B is not zero.
+  [[nodiscard]] bool has_absorption() const { return absorbs; }
+
   void apply_stiffness(Vector &x, Vector &result) const;
 
   /// result = (M + factor B) x.

@@ -81,8 +81,8 @@ TEST(ParallelPoisson, ConvergesOnStretchedCells) {
 
 TEST(ParallelLeapfrog, LumpedStepsFollowTheRecurrence) {
   const CellType type{3, false};
-  const Setting setting({type, 2}, make_box({type, {}, {3, 1, 1}, {25, 4, 6}}), "1 + x*y", false,
-                        {2, 3}, "if(t < 0.011, 1 + t, 0)", true);
+  const Setting setting({type, 2}, make_box({type, {}, {3, 1, 1}, {25, 4, 6}}),
+                        "if(y > 0.5, 1 + x*y, 0)", false, {2, 3}, "if(t < 0.011, 1 + t, 0)", true);
   const VectorLayout &layout = setting.space.layout();
   const Eigen::Index n = layout.n_owned;
   const TimeGrid grid{0.002, 10};
@@ -100,10 +100,17 @@ TEST(ParallelLeapfrog, LumpedStepsFollowTheRecurrence) {
                                      .cwiseQuotient(setting.operators.nodal_masses().head(n));
     earlier.head(n) = 2 * u.head(n) - earlier.head(n) + std::pow(grid.time_step, 2) * accelerations;
     u.swap(earlier);
-    scheme.advance();
+    scheme.advance(step % 3 == 0);
   }
   const Vector difference = scheme.state().displacement - u;
   EXPECT_LT(layout.dot(difference, difference), 1e-24 * layout.dot(u, u));
+
+  // The source has ended.
+  scheme.advance();
+  const double energy = scheme.energy();
+  for (int step = 1; step <= 50; ++step)
+    scheme.advance(step == 50);
+  EXPECT_NEAR(scheme.energy() / energy, 1, 1e-11);
 }
 
 TEST(ParallelStability, LimitOnAUniformLineIsJustBelowTheKnownOne) {
