@@ -1,5 +1,4 @@
 #include <wavebound/base/kronecker_product.h>
-#include <wavebound/base/limits.h>
 #include <wavebound/base/with_constant.h>
 
 namespace wavebound {
@@ -55,6 +54,19 @@ void apply_along_axis(const RowMatrix &factor, const std::size_t n_inner, const 
     }
 }
 
+/// The same for lines that are too long for the registers.
+void apply_to_long_lines(const RowMatrix &factor, const std::size_t n_inner,
+                         const std::size_t n_outer, const ConstRows x, const Rows y) {
+  RowBuffer line(factor.cols(), y.width);
+  for (std::size_t o = 0; o < n_outer; ++o)
+    for (std::size_t s = 0; s < n_inner; ++s) {
+      copy_rows({x[o * factor.cols() * n_inner + s], n_inner * x.stride, y.width}, line.rows(),
+                static_cast<int>(factor.cols()));
+      multiply(factor, line.rows(),
+               {y[o * factor.rows() * n_inner + s], n_inner * y.stride, y.width});
+    }
+}
+
 } // namespace
 
 KroneckerProduct::KroneckerProduct(const std::vector<Matrix> &matrices)
@@ -85,10 +97,14 @@ void KroneckerProduct::apply(ConstRows x, const Rows y) const {
   std::size_t n_inner = 1;
   std::size_t n_outer = columns;
   for (const RowMatrix &factor : factors) {
-    with_constant<2, limits::hex_degree + 2>(static_cast<int>(factor.cols()), [&](auto n_in) {
-      n_outer /= n_in;
-      apply_along_axis<n_in>(factor, n_inner, n_outer, x, y);
-    });
+    constexpr int longest_line = 10;
+    n_outer /= factor.cols();
+    if (factor.cols() > longest_line)
+      apply_to_long_lines(factor, n_inner, n_outer, x, y);
+    else
+      with_constant<2, longest_line>(static_cast<int>(factor.cols()), [&](auto n_in) {
+        apply_along_axis<n_in>(factor, n_inner, n_outer, x, y);
+      });
     n_inner *= factor.rows();
     x = y;
   }

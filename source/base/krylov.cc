@@ -5,6 +5,7 @@
 #include <Eigen/Eigenvalues>
 
 #include <array>
+#include <utility>
 
 namespace wavebound {
 

@@ -37,7 +37,7 @@ std::vector<dealii::CellData<dim>> oriented_cells_of(const CoarseMesh &mesh) {
   try {
     dealii::GridTools::consistently_order_cells(cells);
   } catch (const dealii::ExceptionBase &) {
-    throw InputError("The edges of the mesh cannot be oriented consistently, as p4est needs: a "
+    throw InputError("The edges of the mesh cannot be oriented consistently: a "
                      "ring of cells is twisted. Refine the mesh once in Gmsh (gmsh -refine).");
   }
   return cells;
@@ -160,7 +160,7 @@ DistributedMesh::DistributedMesh(const Communicator &communicator, const CoarseM
     tria = triangulation;
     cells = describe_labelled_cells(*triangulation, mesh);
   };
-  // p4est cuts an unrefined mesh raggedly, and would hold all of it on every rank.
+  // p4est cuts an unrefined mesh raggedly, which triples the halo.
   const bool is_refined = refinements > 0 || refine_where || !coarse.refined_cells.empty();
   if (lives_on_p4est(type) && is_refined) {
     if (type.dim == 2)
@@ -174,7 +174,7 @@ DistributedMesh::DistributedMesh(const Communicator &communicator, const CoarseM
   if (lives_on_p4est(type))
     orient_consistently(whole);
   const MeshPiece piece =
-      make_piece(whole, refine_where ? 0 : refinements, comm.rank(), comm.size());
+      make_piece(std::move(whole), refine_where ? 0 : refinements, comm.rank(), comm.size());
   if (type.dim == 1)
     adopt(make_fully_distributed<1>(comm, piece), piece.mesh);
   else if (type.dim == 2)

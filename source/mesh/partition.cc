@@ -113,8 +113,7 @@ Point centroid(const CoarseMesh &mesh, const std::size_t cell) {
   return sum;
 }
 
-MeshPiece make_piece(const CoarseMesh &mesh, int refinements, const int rank, const int n_ranks) {
-  CoarseMesh whole = mesh;
+MeshPiece make_piece(CoarseMesh whole, int refinements, const int rank, const int n_ranks) {
   for (; refinements > 0 && whole.cells.size() < cells_per_rank_to_partition * n_ranks;
        --refinements)
     whole = refine_uniformly(whole);

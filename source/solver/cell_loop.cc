@@ -1,6 +1,7 @@
 #include <wavebound/solver/cell_loop.h>
 
 #include <numeric>
+#include <utility>
 
 namespace wavebound {
 namespace {

@@ -60,7 +60,7 @@ void PoissonSolver::update_residual(const Vector &right_hand_side, Vector &x) {
       right_hand_side.head(layout.n_owned) - residual.head(layout.n_owned);
 }
 
-// Chebyshev polynomials of the fourth kind , which need no lower end of the spectrum.
+// Chebyshev polynomials of the fourth kind, which need no lower end of the spectrum.
 void PoissonSolver::smooth(const Vector &right_hand_side, Vector &x) {
   const Eigen::Index n = layout.n_owned;
   step.setZero();

@@ -10,7 +10,7 @@ namespace wavebound {
 /// first factor runs fastest.
 class KroneckerProduct {
 public:
-  /// If there are several, each is square or has one row less, and has at most 10 columns.
+  /// If there are several, each is square or has one row less.
   explicit KroneckerProduct(const std::vector<Matrix> &matrices);
 
   [[nodiscard]] KroneckerProduct transposed() const;

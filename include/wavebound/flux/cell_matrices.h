@@ -22,7 +22,7 @@ bool is_active(const CellType &type, const Hat &hat, int face);
 /// taken from them without cancellation.
 struct CellMatrices {
   /// The right-hand side of the cell's share in a patch problem, which is to minimise
-  /// ½ sᵀ energy s − sᵀb with a given outflow.
+  /// ½ sᵀE s − sᵀb with a given outflow. E is the first block of `norm`.
   struct PatchData {
     /// From [ℓ; U] to b on the active faces, followed by the outflow.
     CompactMatrix matrix;
@@ -38,7 +38,7 @@ struct CellMatrices {
   CompactMatrix flux;
 
   /// ‖q‖² = zᵀ norm z for the moments z of q. Where the cell is not affine, κ∇U is not in the
-  /// Raviart–Thomas space, and z continues with U. The first block is the energy.
+  /// Raviart–Thomas space, and z continues with U.
   CompactMatrix norm;
 
   /// (κ∇χⱼ, ∇χᵢ).

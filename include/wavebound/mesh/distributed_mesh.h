@@ -33,8 +33,8 @@ struct MeshCell {
 /// Whether to refine the cell with this centre.
 using CellSelector = std::function<bool(const Point &)>;
 
-/// A refined and partitioned mesh. Quadrilaterals and hexahedra live on p4est; lines, triangles and
-/// tetrahedra, which p4est does not take, on a fully distributed triangulation.
+/// A refined and partitioned mesh. Quadrilaterals and hexahedra that are refined live on p4est, and
+/// all other meshes on a fully distributed triangulation.
 class DistributedMesh {
 public:
   /// Refines uniformly, then once more where `refine_where` says so, if it is given.

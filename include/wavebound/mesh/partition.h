@@ -4,7 +4,7 @@
 
 namespace wavebound {
 
-/// One rank's cells of a mesh of simplices, with all cells that share a vertex with them.
+/// One rank's cells of a mesh, with all cells that share a vertex with them.
 struct MeshPiece {
   /// Its boundary faces are those of the whole mesh, as far as the rank's cells touch them.
   CoarseMesh mesh;
@@ -15,7 +15,7 @@ struct MeshPiece {
 
 /// Refines uniformly and partitions by recursive coordinate bisection. Only the levels with few
 /// cells for each rank are refined whole. A rank without cells gets one that is not its own.
-MeshPiece make_piece(const CoarseMesh &mesh, int refinements, int rank, int n_ranks);
+MeshPiece make_piece(CoarseMesh whole, int refinements, int rank, int n_ranks);
 
 Point centroid(const CoarseMesh &mesh, std::size_t cell);
 

@@ -13,8 +13,7 @@ public:
     /// The functions of degree 1.
     vertices,
     /// All functions. On hexes the matrix is integrated at the nodes, so that its large entries
-    /// show
-    /// in which direction a cell is thin.
+    /// show in which direction a cell is thin.
     nodes
   };
 

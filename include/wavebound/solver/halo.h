@@ -5,7 +5,8 @@
 
 namespace wavebound {
 
-/// Orders cells along a space-filling curve, so that neighbours are close in memory and in time.
+/// Orders cells so that neighbours are close in memory and in time: in slabs, and along a
+/// space-filling curve in each.
 void sort_along_curve(CellRecords &records, const Element &element);
 
 /// Appends the halo: the other ranks' cells that lie in a vertex patch of an owned cell. Next to

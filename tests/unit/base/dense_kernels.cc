@@ -60,7 +60,7 @@ Matrix kronecker(const std::vector<Matrix> &factors) {
 
 TEST(KroneckerProduct, AgreesWithTheWholeMatrix) {
   std::vector<Matrix> factors;
-  for (const auto &[n_rows, n_columns] : {std::pair(2, 3), {5, 5}, {9, 10}, {0, 0}}) {
+  for (const auto &[n_rows, n_columns] : {std::pair(2, 3), {11, 12}, {9, 10}, {2, 2}, {0, 0}}) {
     const Matrix whole = kronecker(factors);
     const Matrix x = Matrix::Random(whole.cols(), 3 * lanes);
     RowBuffer y(whole.cols(), 3 * lanes);
