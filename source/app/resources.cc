@@ -61,20 +61,21 @@ MemoryPlan::MemoryPlan(const Case &given, const int n_ranks) {
       estimates || measures || given.output.snapshots > 0 || !given.output.receivers.empty();
   may_compress = given.compute == Compute::estimate && n_dofs >= 5e4 && nodes_per_cell >= 10 &&
                  !given.problem.source.function;
+  matrix_budget = estimates ? std::max(3e8 / n_ranks, 2500 * dofs) : 0;
+  const double matrices = 350 * nodes_per_cell * nodes_per_cell;
+  const double unshared = count_shapes(given.mesh, n_cells) / n_ranks * matrices;
+
   // Longer blocks spread the cost of building unshared matrices, and the overhead on small meshes.
   n_columns = estimates || measures ? 64 : 32;
-  const double n_shapes = count_shapes(given.mesh, n_cells);
-  const bool rebuilds = type.dim == 3 && (type.simplex || n_shapes > n_cells / 10);
+  const bool rebuilds = type.dim == 3 && (type.simplex || unshared > matrix_budget);
   if (n_columns == 64 && !given.problem.source.function && (type.dim == 1 || rebuilds))
     n_columns = may_compress ? 192 : 152;
   else if (may_compress)
     n_columns = 70; // With the two extra steps, a row still takes nine cache lines.
-  matrix_budget = estimates ? std::max(3e8 / n_ranks, 2500 * dofs) : 0;
 
   const double vectors =
       (given.discretization.lumped ? 12 : 28) + (keeps_steps ? n_columns + 16 : 0);
-  const double matrices = 350 * nodes_per_cell * nodes_per_cell;
-  const double unshared = n_shapes / n_ranks * matrices;
+
   const double kept = unshared > 2 * matrix_budget ? 0 : std::min(unshared, matrix_budget);
   // The cells that a sweep has begun and not finished.
   const double n_open = estimates ? (type.simplex ? 3 : 2) * std::pow(cells, 1 - 1. / type.dim) : 0;

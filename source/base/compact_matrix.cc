@@ -32,10 +32,11 @@ void CompactMatrix::apply_to_strip(const ConstRows x, const Rows y, const int fi
   double *result = y.data + first_column;
   for (const unsigned int row_end : row_ends) {
     Pack sum[n_packs] = {};
-    for (const Nonzero *const end = first + row_end; entry != end; ++entry)
+    for (const Nonzero *const end = first + row_end; entry != end; ++entry) {
 #pragma GCC unroll 4
       for (int p = 0; p < n_packs; ++p)
         sum[p] += entry->value * load_pack(operands + entry->column * x.stride + p * lanes);
+    }
 #pragma GCC unroll 4
     for (int p = 0; p < n_packs; ++p)
       store_pack(result + p * lanes, sum[p]);
