@@ -1,7 +1,7 @@
 #include <wavebound/app/known_solution.h>
-#include <wavebound/estimate/projected_expansion.h>
-#include <wavebound/problem/formula_solution.h>
-#include <wavebound/problem/sine_series.h>
+#include <wavebound/exact/formula_solution.h>
+#include <wavebound/exact/projected_expansion.h>
+#include <wavebound/exact/sine_series.h>
 
 namespace wavebound {
 namespace {

@@ -1,11 +1,11 @@
 #include <wavebound/app/failure.h>
 #include <wavebound/app/program.h>
-#include <wavebound/app/read_case.h>
 #include <wavebound/app/report.h>
 #include <wavebound/app/simulation.h>
 #include <wavebound/app/study.h>
 #include <wavebound/app/tolerance_loop.h>
 #include <wavebound/base/errors.h>
+#include <wavebound/input/read_case.h>
 
 #include <deal.II/base/config.h>
 

@@ -1,12 +1,12 @@
 #include <wavebound/app/known_solution.h>
-#include <wavebound/app/refinement_region.h>
 #include <wavebound/app/report.h>
 #include <wavebound/app/simulation.h>
 #include <wavebound/base/errors.h>
 #include <wavebound/base/memory.h>
 #include <wavebound/estimate/approximation_constant.h>
+#include <wavebound/input/refinement_region.h>
+#include <wavebound/operators/stability.h>
 #include <wavebound/output/progress.h>
-#include <wavebound/solver/stability.h>
 
 namespace wavebound {
 

@@ -1,11 +1,11 @@
-#include <wavebound/app/refinement_region.h>
 #include <wavebound/app/report.h>
 #include <wavebound/app/simulation.h>
 #include <wavebound/app/tolerance_loop.h>
 #include <wavebound/base/errors.h>
 #include <wavebound/estimate/marking.h>
-#include <wavebound/mesh/gmsh_reader.h>
-#include <wavebound/mesh/gmsh_writer.h>
+#include <wavebound/input/refinement_region.h>
+#include <wavebound/mesh/gmsh/reader.h>
+#include <wavebound/mesh/gmsh/writer.h>
 #include <wavebound/output/convergence_table.h>
 
 namespace wavebound {

@@ -1,6 +1,6 @@
-#include <wavebound/base/tensor_integrals.h>
 #include <wavebound/base/with_constant.h>
 #include <wavebound/flux/cell_integrals.h>
+#include <wavebound/lac/tensor_integrals.h>
 
 #include <map>
 

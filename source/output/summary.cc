@@ -1,4 +1,4 @@
-#include <wavebound/estimate/error_meter.h>
+#include <wavebound/exact/error_meter.h>
 #include <wavebound/output/summary.h>
 
 namespace wavebound {

@@ -2,7 +2,7 @@
 
 #include <wavebound/base/stopwatch.h>
 #include <wavebound/flux/cell_matrices.h>
-#include <wavebound/solver/cell_kernels.h>
+#include <wavebound/operators/cell_kernels.h>
 
 #include <cstdio>
 

@@ -1,8 +1,8 @@
 // A libFuzzer target; doc/meshes.md has the commands.
 
 #include <wavebound/base/errors.h>
-#include <wavebound/mesh/gmsh_reader.h>
-#include <wavebound/mesh/gmsh_writer.h>
+#include <wavebound/mesh/gmsh/reader.h>
+#include <wavebound/mesh/gmsh/writer.h>
 
 #include <cstdlib>
 

@@ -6,7 +6,7 @@
 
 #include <wavebound/base/errors.h>
 #include <wavebound/base/text.h>
-#include <wavebound/problem/spline.h>
+#include <wavebound/formula/spline.h>
 
 #include <cmath>
 #include <cstdint>

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <wavebound/app/case.h>
+#include <wavebound/input/case.h>
+#include <wavebound/load/load.h>
 #include <wavebound/output/summary.h>
-#include <wavebound/solver/load.h>
 
 namespace wavebound {
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <wavebound/app/case.h>
-#include <wavebound/problem/exact_solution.h>
-#include <wavebound/solver/space.h>
+#include <wavebound/exact/exact_solution.h>
+#include <wavebound/fe/space.h>
+#include <wavebound/input/case.h>
 
 namespace wavebound {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <wavebound/app/case.h>
 #include <wavebound/base/communicator.h>
+#include <wavebound/input/case.h>
 
 namespace wavebound {
 

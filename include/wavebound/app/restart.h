@@ -1,10 +1,10 @@
 #pragma once
 
-#include <wavebound/app/case.h>
-#include <wavebound/estimate/error_meter.h>
 #include <wavebound/estimate/estimator.h>
+#include <wavebound/exact/error_meter.h>
+#include <wavebound/input/case.h>
 #include <wavebound/output/checkpoint.h>
-#include <wavebound/solver/leapfrog.h>
+#include <wavebound/stepping/leapfrog.h>
 
 namespace wavebound {
 

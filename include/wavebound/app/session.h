@@ -1,8 +1,8 @@
 #pragma once
 
-#include <wavebound/app/case.h>
-#include <wavebound/app/command_line.h>
 #include <wavebound/base/stopwatch.h>
+#include <wavebound/input/case.h>
+#include <wavebound/input/command_line.h>
 #include <wavebound/output/checkpoint.h>
 #include <wavebound/output/directory.h>
 #include <wavebound/output/log.h>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <wavebound/flux/equilibrator.h>
-#include <wavebound/solver/wave_operators.h>
+#include <wavebound/operators/wave_operators.h>
 
 namespace wavebound {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <wavebound/solver/load.h>
-#include <wavebound/solver/step_block.h>
+#include <wavebound/load/load.h>
+#include <wavebound/stepping/step_block.h>
 #include <wavebound/time/time_basis.h>
 
 namespace wavebound {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <wavebound/base/compact_matrix.h>
-#include <wavebound/solver/load.h>
-#include <wavebound/solver/mode_products.h>
+#include <wavebound/fe/mode_products.h>
+#include <wavebound/lac/compact_matrix.h>
+#include <wavebound/load/load.h>
 #include <wavebound/time/interval_form.h>
 
 namespace wavebound {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <wavebound/base/dense.h>
+#include <wavebound/lac/dense.h>
 
 #include <optional>
 

@@ -3,8 +3,8 @@
 #include <wavebound/estimate/block_view.h>
 #include <wavebound/estimate/cell_residual.h>
 #include <wavebound/estimate/damped_sums.h>
-#include <wavebound/estimate/source_sampling.h>
 #include <wavebound/flux/equilibrator.h>
+#include <wavebound/load/source_sampling.h>
 
 namespace wavebound {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <wavebound/flux/equilibrator.h>
-#include <wavebound/solver/poisson_solver.h>
+#include <wavebound/operators/poisson_solver.h>
 
 namespace wavebound {
 

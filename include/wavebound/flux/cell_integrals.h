@@ -1,7 +1,7 @@
 #pragma once
 
+#include <wavebound/fe/cell_class.h>
 #include <wavebound/flux/raviart_thomas.h>
-#include <wavebound/solver/cell_class.h>
 
 #include <memory>
 

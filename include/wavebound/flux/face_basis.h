@@ -1,6 +1,6 @@
 #pragma once
 
-#include <wavebound/solver/element.h>
+#include <wavebound/fe/element.h>
 
 #include <Eigen/LU>
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <wavebound/base/rows.h>
 #include <wavebound/flux/face_basis.h>
+#include <wavebound/lac/rows.h>
 
 namespace wavebound {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <wavebound/base/block_factorization.h>
 #include <wavebound/flux/face_link.h>
+#include <wavebound/lac/block_factorization.h>
 
 namespace wavebound {
 

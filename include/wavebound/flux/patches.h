@@ -1,8 +1,8 @@
 #pragma once
 
+#include <wavebound/fe/space.h>
 #include <wavebound/flux/cell_matrices.h>
 #include <wavebound/flux/patch_layout.h>
-#include <wavebound/solver/space.h>
 
 #include <deque>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <wavebound/flux/equilibrator.h>
-#include <wavebound/solver/load.h>
+#include <wavebound/load/load.h>
 
 namespace wavebound {
 

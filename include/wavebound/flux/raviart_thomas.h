@@ -1,7 +1,7 @@
 #pragma once
 
-#include <wavebound/base/compact_matrix.h>
 #include <wavebound/flux/face_basis.h>
+#include <wavebound/lac/compact_matrix.h>
 
 namespace wavebound {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <wavebound/base/simd.h>
+#include <wavebound/lac/simd.h>
 
 #include <array>
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <wavebound/base/dense.h>
-#include <wavebound/base/gauss.h>
+#include <wavebound/lac/dense.h>
+#include <wavebound/lac/gauss.h>
 #include <wavebound/mesh/cell_type.h>
 
 namespace wavebound {

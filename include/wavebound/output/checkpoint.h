@@ -1,7 +1,7 @@
 #pragma once
 
+#include <wavebound/fe/space.h>
 #include <wavebound/output/json.h>
-#include <wavebound/solver/space.h>
 
 #include <filesystem>
 

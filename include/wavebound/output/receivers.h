@@ -1,7 +1,7 @@
 #pragma once
 
 #include <wavebound/output/growing_table.h>
-#include <wavebound/solver/step_block.h>
+#include <wavebound/stepping/step_block.h>
 
 namespace wavebound {
 

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <wavebound/estimate/estimator.h>
+#include <wavebound/exact/exact_solution.h>
 #include <wavebound/mesh/coarse_mesh.h>
 #include <wavebound/output/vtu_writer.h>
-#include <wavebound/problem/exact_solution.h>
 
 namespace wavebound {
 

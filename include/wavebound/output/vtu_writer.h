@@ -1,6 +1,6 @@
 #pragma once
 
-#include <wavebound/solver/space.h>
+#include <wavebound/fe/space.h>
 
 #include <filesystem>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <wavebound/problem/expression.h>
+#include <wavebound/formula/expression.h>
 
 #include <cmath>
 #include <optional>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <wavebound/base/gauss.h>
+#include <wavebound/lac/gauss.h>
 
 namespace wavebound {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <wavebound/base/rows.h>
+#include <wavebound/lac/rows.h>
 
 #include <optional>
 

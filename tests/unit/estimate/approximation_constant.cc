@@ -1,6 +1,6 @@
-#include "../solver/test_spaces.h"
+#include "../operators/test_spaces.h"
 #include <wavebound/estimate/approximation_constant.h>
-#include <wavebound/solver/poisson_solver.h>
+#include <wavebound/operators/poisson_solver.h>
 
 #include <Eigen/Eigenvalues>
 

@@ -1,6 +1,6 @@
-#include "../solver/test_spaces.h"
+#include "../operators/test_spaces.h"
 #include <wavebound/flux/poisson_flux.h>
-#include <wavebound/solver/poisson_solver.h>
+#include <wavebound/operators/poisson_solver.h>
 
 #include <Eigen/LU>
 

@@ -4,8 +4,8 @@
 #include <wavebound/mesh/box.h>
 #include <wavebound/mesh/cell_map.h>
 #include <wavebound/mesh/geometry.h>
-#include <wavebound/mesh/gmsh_reader.h>
-#include <wavebound/mesh/gmsh_writer.h>
+#include <wavebound/mesh/gmsh/reader.h>
+#include <wavebound/mesh/gmsh/writer.h>
 
 #include <gtest/gtest.h>
 

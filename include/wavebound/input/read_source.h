@@ -1,0 +1,15 @@
+#pragma once
+
+#include <wavebound/input/case.h>
+#include <wavebound/input/parameter_file.h>
+
+namespace wavebound {
+
+/// The formula of a key, unless it is empty.
+std::optional<Expression> read_formula(ParameterFile &parameters, Key key, int dim, bool time);
+
+/// Reads the source and the exact solution, or the benchmark that stands for both. The case must
+/// already have its mesh, materials and boundary conditions.
+void read_source(ParameterFile &parameters, Case &result);
+
+} // namespace wavebound

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <wavebound/fe/cell_class.h>
+#include <wavebound/lac/simd.h>
+
+namespace wavebound {
+
+enum class CellForm {
+  mass,
+  stiffness,
+  /// The inverse of the reference mass matrix, between the roots of mass_scales().
+  inverse_mass
+};
+
+/// μ times a typical det J.
+inline double mass_scale(const CellClass &cell) {
+  return cell.material.density *
+         (cell.geometry.min_determinant() + cell.geometry.max_determinant()) / 2;
+}
+
+/// Applies cell matrices to a batch of cells with one cell in each lane.
+class CellKernels {
+public:
+  /// Batch b holds the cells from b · lanes on. The lanes that the last batch does not need give 0.
+  using Cells = std::vector<const CellClass *>;
+
+  virtual ~CellKernels() = default;
+
+  /// From the nodal values in `in`, which it may overwrite, to `out`.
+  virtual void apply(CellForm form, std::size_t batch, Pack *in, Pack *out) const = 0;
+
+protected:
+  /// The `n` packs of a batch. It also fetches later ones, since the hardware loses track of them
+  /// between the batches.
+  static const Pack *of_batch(const std::vector<Pack> &packs, const std::size_t batch,
+                              const int n) {
+    const Pack *first = &packs[batch * n];
+    for (int i = 0; i < n; ++i)
+      __builtin_prefetch(first + std::max(n, 24) + i);
+    return first;
+  }
+
+  /// `n` packs for each batch; describe(cell, set) calls set(index, value) for them.
+  template <typename Describe>
+  static std::vector<Pack> interleave(const Cells &cells, const int n, const Describe &describe) {
+    std::vector<Pack> packs((cells.size() + lanes - 1) / lanes * n);
+    for (std::size_t c = 0; c < cells.size(); ++c)
+      describe(*cells[c], [&](const int index, const double value) {
+        packs[c / lanes * n + index][c % lanes] = value;
+      });
+    return packs;
+  }
+};
+
+/// A cell's matrix is a combination of a few reference matrices.
+std::unique_ptr<CellKernels> make_simplex_kernels(const Element &element,
+                                                  const CellKernels::Cells &cells);
+
+/// A cell's matrix is a sum of Kronecker products of one-dimensional matrices.
+std::unique_ptr<CellKernels> make_rectangle_kernels(const Element &element,
+                                                    const CellKernels::Cells &cells);
+
+/// Sum-factorised quadrature on any quadrilaterals or hexahedra that share one Gauss rule.
+std::unique_ptr<CellKernels> make_distorted_kernels(const Element &element,
+                                                    const CellKernels::Cells &cells);
+
+} // namespace wavebound

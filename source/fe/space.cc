@@ -1,0 +1,98 @@
+#include <wavebound/base/errors.h>
+#include <wavebound/base/hash.h>
+#include <wavebound/fe/halo.h>
+#include <wavebound/fe/space.h>
+
+namespace wavebound {
+
+Space::Space(const DistributedMesh &mesh, const Problem &problem, const int degree,
+             const bool lumped_mass)
+    : Space(mesh, problem, Element(mesh.cell_type(), degree), lumped_mass) {}
+
+Space::Space(const DistributedMesh &mesh, const Problem &problem, const Element &element,
+             const bool lumped_mass)
+    : Space(mesh.communicator(), distribute_dofs(mesh, element), problem, element, lumped_mass) {}
+
+Space::Space(const Communicator &communicator, CellRecords records, const Problem &problem,
+             Element element, const bool lumped_mass)
+    : comm(communicator), reference(std::move(element)), lumped(lumped_mass),
+      conditions(problem.conditions), n_owned(records.cells.size()),
+      n_global(static_cast<std::uint64_t>(comm.sum(static_cast<double>(n_owned)))) {
+  sort_along_curve(records, reference);
+  halo = append_halo(records, reference, comm);
+
+  std::vector<std::uint8_t> dirichlet_faces(records.cells.size());
+  for (std::size_t c = 0; c < records.cells.size(); ++c)
+    for (int face = 0; face < cell_type().n_faces(); ++face)
+      if (const int part = records.cells[c].boundary_parts[face];
+          part != MeshCell::interior && conditions[part] == BoundaryCondition::dirichlet)
+        dirichlet_faces[c] |= 1U << face;
+  dof_map.emplace(comm, reference, records, n_owned, dirichlet_faces);
+  cells = std::move(records.cells);
+  classify_cells(problem.materials);
+  if (!comm.any(layout().n_owned > 0))
+    throw InputError("The problem has no free unknown: every node of the mesh lies on the "
+                     "Dirichlet boundary. Refine the mesh or raise Discretization/Degree.");
+}
+
+void Space::classify_cells(const std::vector<Material> &materials) {
+  std::unordered_map<std::uint64_t, unsigned int> known;
+  for (const CellRecord &record : cells) {
+    const CellClass candidate{{cell_type(), record.corners.data()}, materials[record.region]};
+    const Material &material = candidate.material;
+    const std::uint64_t hash =
+        mix_real(mix_real(candidate.geometry.hash(), material.density), material.wave_speed);
+    auto &index = known.try_emplace(hash, classes.size()).first->second;
+    if (index == classes.size() || !(classes[index].geometry == candidate.geometry)) {
+      index = static_cast<unsigned int>(classes.size());
+      classes.push_back(candidate);
+    }
+    class_indices.push_back(index);
+  }
+}
+
+double Space::max_over_cells(const std::function<double(const CellClass &)> &value) const {
+  double largest = -HUGE_VAL;
+  for (const CellClass &cell : classes)
+    largest = std::max(largest, value(cell));
+  return comm.max(largest);
+}
+
+std::vector<Point> Space::map(const std::size_t cell, const std::vector<Point> &points) const {
+  std::vector<Point> images(points.size());
+  const Point &origin = cells[cell].corners[0];
+  const CellGeometry &geometry = cell_class(cell).geometry;
+  for (std::size_t q = 0; q < points.size(); ++q) {
+    const auto [x, y, z] = points[q];
+    for (int d = 0; d < 3; ++d) {
+      const auto a = [&](const int axes) { return geometry.coefficient(axes)[d]; };
+      images[q][d] = origin[d] + x * a(1) + y * (a(2) + x * a(3)) +
+                     z * (a(4) + x * a(5) + y * (a(6) + x * a(7)));
+    }
+  }
+  return images;
+}
+
+std::optional<BoundaryCondition> Space::condition(const std::size_t cell, const int face) const {
+  const int part = cells[cell].boundary_parts[face];
+  if (part == MeshCell::interior)
+    return std::nullopt;
+  return conditions[part];
+}
+
+void Space::gather(const std::size_t cell, const ConstRows vectors, const Rows values) const {
+  const unsigned int *positions = dof_map->of_cell(cell);
+  for (int node = 0; node < reference.size(); ++node)
+    copy_row(vectors[positions[node]], values[node], values.width);
+}
+
+std::uint64_t Space::cell_seed(const std::size_t cell, const std::uint64_t seed) const {
+  return mix(mix(seed, cells[cell].key.coarse_cell), cells[cell].key.path);
+}
+
+double Space::random_number(const std::size_t cell, const std::uint64_t seed,
+                            const int index) const {
+  return standard_normal(mix(cell_seed(cell, seed), index));
+}
+
+} // namespace wavebound

@@ -1,0 +1,165 @@
+#include <wavebound/base/format.h>
+#include <wavebound/base/limits.h>
+#include <wavebound/input/parameters.h>
+
+#include <stdexcept>
+
+namespace wavebound {
+namespace {
+
+Section mesh_section() {
+  return {"Mesh",
+          "A Gmsh file, or else a box.",
+          {{Key::file, "File", "",
+            "A Gmsh `.msh` file, relative to the parameter file. It gives the dimension and the "
+            "cell type. If empty, the mesh is a box."},
+           {Key::dimension, "Dimension", "2", "The dimension of the box: 1, 2 or 3."},
+           {Key::cell_type, "Cell type", "hex",
+            "The cells of the box: `hex` (quadrilaterals, hexahedra) or `simplex` (triangles, "
+            "tetrahedra). In 1D both are lines."},
+           {Key::lower_corner, "Lower corner", "-10",
+            "Where the box starts: one coordinate for each axis, or one for all."},
+           {Key::upper_corner, "Upper corner", "10",
+            "Where the box ends: one coordinate for each axis, or one for all."},
+           {Key::subdivisions, "Subdivisions", "16",
+            "The number of cells along each axis of the box, or one number for all."},
+           {Key::refinements, "Refinements", "0", "How often every cell is halved."},
+           {Key::refine_where, "Refine where", "",
+            "A condition in x, y and z, such as `x^2 + y^2 < 1`. Cells whose centre meets it are "
+            "refined once more."}}};
+}
+
+Section problem_section() {
+  return {"Problem",
+          "The equation density * u_tt - div(density * speed^2 * grad u) = f, starting from rest.",
+          {{Key::final_time, "Final time", "", "The time at which the run ends. Required."},
+           {Key::benchmark, "Benchmark", "none",
+            "`none`, `standing` or `propagating`. A benchmark sets the source and the exact "
+            "solution. It needs a mesh that fills its bounding box, density and speed 1, and "
+            "Dirichlet boundaries; in 1D, `propagating` may have two absorbing ends."},
+           {Key::mode_numbers, "Mode numbers", "5",
+            "The half waves of the `standing` benchmark along each axis, or one number for all."},
+           {Key::exact_solution, "Exact solution", "",
+            "A formula u(x, y, z, t) against which the true error is measured."},
+           {Key::density, "Density", "1",
+            "One number, or a number for each region by physical tag or name: `rock: 2.5, 2: 1`."},
+           {Key::wave_speed, "Wave speed", "1", "Given like the density."},
+           {Key::neumann_boundaries, "Neumann boundaries", "",
+            "Physical tags or names of the boundaries without flux. A box has `xmin`, `xmax`, "
+            "`ymin`, `ymax`, `zmin` and `zmax`. Boundaries that are not listed have u = 0."},
+           {Key::absorbing_boundaries, "Absorbing boundaries", "",
+            "Physical tags or names of the boundaries that let waves out, to first order."}}};
+}
+
+Section source_section() {
+  return {"Source",
+          "f is the sum of the terms wavelet(t) * shape(x, y, z) and of the function.",
+          {{Key::wavelet, "Wavelet", "",
+            "Formulas in t, separated by `;`. Built in: `ricker(frequency)`, "
+            "`gaussian_derivative(frequency)` and `table(FILE)`."},
+           {Key::shape, "Shape", "",
+            "A formula in x, y and z for each wavelet, separated by `;`. Built in: "
+            "`gaussian(x0, y0, z0, width)`, with as many coordinates as the mesh has."},
+           {Key::function, "Function", "",
+            "Any formula in x, y, z and t. It is slower than a wavelet and a shape."}}};
+}
+
+Section discretization_section() {
+  return {"Discretization",
+          "Continuous finite elements in space, leapfrog in time.",
+          {{Key::degree, "Degree", "2",
+            concat("The polynomial degree: 1 to ", limits::hex_degree,
+                   " on lines and hexes; on simplices 1 or 2, and 3 from deal.II 9.6 on.")},
+           {Key::mass_matrix, "Mass matrix", "consistent",
+            "`consistent`, or `lumped`, which needs no linear solve. Lumping works on lines, on "
+            "hexes without hanging nodes, and on simplices of degree 1."},
+           {Key::cfl_fraction, "CFL fraction", "0.9",
+            "The automatic time step as a fraction of the stability limit, between 0 and 1. The "
+            "step is then shortened to end on the final time."},
+           {Key::time_step, "Time step", "automatic",
+            "A step that is used as given. It is refused above the stability limit."},
+           {Key::solver_tolerance, "Solver tolerance", "1e-10",
+            "The relative residual at which linear solves stop."}}};
+}
+
+Section estimator_section() {
+  return {"Estimator",
+          "Errors are measured in the energy norm, weighted by exp(-damping * t).",
+          {{Key::damping, "Damping", "automatic",
+            "One positive number or a list of them. `automatic` is 1 / final time."},
+           {Key::compute, "Compute", "bound",
+            "`none`, `estimate`, or `bound` for the estimate and the guaranteed bounds."}}};
+}
+
+Section refinement_section() {
+  return {"Refinement",
+          "Repeats the run with a better mesh and time step until it is accurate.",
+          {{Key::tolerance, "Tolerance", "off",
+            "The target for bound / solution norm at the first damping, such as 0.01. It needs an "
+            "automatic time step and `Compute = bound`, and excludes a study."},
+           {Key::maximum_cycles, "Maximum cycles", "20", "Give up after this many runs."},
+           {Key::maximum_unknowns, "Maximum unknowns", "5e6",
+            "Give up before a run with more unknowns than this."}}};
+}
+
+Section study_section() {
+  return {"Study",
+          "A series of runs, made if any of these differs from its default.",
+          {{Key::levels, "Levels", "1",
+            "The number of meshes, each with half the cell size of the one before."},
+           {Key::degrees, "Degrees", "", "A list that takes the place of the single degree."},
+           {Key::cfl_fractions, "CFL fractions", "",
+            "A list that takes the place of the single CFL fraction."},
+           {Key::time_step_scaling, "Time step scaling", "h",
+            "How the time step falls from level to level: as `h` or as `h^1.5`."},
+           {Key::courant_numbers, "Courant numbers", "",
+            "Time step / cell size at a CFL fraction of 1, one for each degree. If empty, the "
+            "computed stability limit is used."},
+           {Key::negligible_tail, "Negligible tail", "off",
+            "End each run once exp(-damping * t) is below this for the smallest damping."}}};
+}
+
+Section output_section() {
+  return {"Output",
+          "What is written, and where.",
+          {{Key::directory, "Directory", "",
+            "Relative to the working directory. If empty, `output/` followed by the name of the "
+            "parameter file."},
+           {Key::snapshots, "Snapshots", "20",
+            concat("The number of VTU snapshots, evenly spaced in time: 0 to ", limits::snapshots,
+                   ".")},
+           {Key::receivers, "Receivers", "",
+            "Points at which the solution is recorded: `1, 0; 2.5, 0`."},
+           {Key::checkpoint_interval, "Checkpoint interval", "600",
+            "Seconds of wall time between checkpoints."},
+           {Key::wall_time_limit, "Wall time limit", "none",
+            "Seconds after which the run writes a checkpoint and exits with status 3."}}};
+}
+
+std::pair<const Section &, const Parameter &> find(const Key key) {
+  for (const Section &section : sections())
+    for (const Parameter &parameter : section.parameters)
+      if (parameter.key == key)
+        return {section, parameter};
+  throw std::logic_error("A parameter has no declaration.");
+}
+
+} // namespace
+
+const std::vector<Section> &sections() {
+  static const std::vector<Section> all{
+      mesh_section(),      problem_section(),    source_section(), discretization_section(),
+      estimator_section(), refinement_section(), study_section(),  output_section()};
+  return all;
+}
+
+const Parameter &declaration(const Key key) {
+  return find(key).second;
+}
+
+std::string full_name(const Key key) {
+  const auto [section, parameter] = find(key);
+  return concat(section.name, "/", parameter.name);
+}
+
+} // namespace wavebound

@@ -1,0 +1,188 @@
+#include <wavebound/base/format.h>
+#include <wavebound/base/words.h>
+#include <wavebound/input/read_labels.h>
+
+#include <algorithm>
+#include <set>
+
+namespace wavebound {
+namespace {
+
+using Tags = std::vector<std::int64_t>;
+
+/// The groups that cells or boundary faces belong to, as users refer to them.
+class Catalogue {
+public:
+  template <typename Item>
+  Catalogue(const Labels &all, const std::vector<Item> &items, unsigned int Item::*set,
+            std::string what)
+      : labels(all), noun(std::move(what)), used(all.sets.size()) {
+    for (const Item &item : items)
+      used[item.*set] = true;
+    for (std::size_t s = 0; s < used.size(); ++s)
+      for (const std::int64_t tag : used[s] ? labels.sets[s] : Tags())
+        names[tag];
+    for (const Group &group : labels.groups)
+      if (names.count(group.tag))
+        names[group.tag] = group.name;
+  }
+
+  [[nodiscard]] bool is_used(const std::size_t set) const { return used[set]; }
+
+  /// A bare number is first of all a tag, and a quoted one a name. Letter case and spacing count
+  /// only where they tell two names apart.
+  [[nodiscard]] Tags match(const std::string &label) const {
+    const std::string text = words::unquote(label);
+    Tags by_tag, by_name, by_similar_name;
+    for (const auto &[tag, name] : names) {
+      if (std::to_string(tag) == text)
+        by_tag.push_back(tag);
+      if (!name.empty() && name == text)
+        by_name.push_back(tag);
+      if (!name.empty() && words::normalize(name) == words::normalize(text))
+        by_similar_name.push_back(tag);
+    }
+    if (!by_tag.empty() && (text == label || by_name.empty()))
+      return by_tag;
+    return by_name.empty() && by_similar_name.size() == 1 ? by_similar_name : by_name;
+  }
+
+  [[nodiscard]] Tags find(const Setting &setting, const std::string &label) const {
+    Tags tags = match(label);
+    if (tags.empty())
+      fail(setting, concat("there is no ", noun, " ", words::cite(words::unquote(label)),
+                           ". Use tags or names of the mesh, separated by commas."));
+    return tags;
+  }
+
+  [[nodiscard]] std::string describe(const Tags &tags) const {
+    constexpr std::size_t most = 100;
+    std::vector<std::string> parts;
+    for (std::size_t i = 0; i < std::min(tags.size(), most); ++i) {
+      const std::string &name = names.at(tags[i]);
+      parts.push_back(concat(tags[i], name.empty() ? "" : " " + words::cite(name)));
+    }
+    return words::join(parts) + (tags.size() > most ? concat(", ... (", tags.size(), ")") : "");
+  }
+
+  [[noreturn]] void fail(const Setting &setting, const std::string &fault) const {
+    Tags tags;
+    for (const auto &entry : names)
+      tags.push_back(entry.first);
+    setting.fail(tags.empty()
+                     ? concat(fault, " The mesh has no ", noun, " in a physical group.")
+                     : concat(fault, " The mesh has these ", noun, "s: ", describe(tags), "."));
+  }
+
+  const Labels &labels;
+
+private:
+  std::string noun;
+  std::vector<bool> used;
+  std::map<std::int64_t, std::string> names;
+};
+
+/// Reads "label: value, label: value". A name may hold colons, so the last one counts.
+std::map<std::int64_t, double> values_by_tag(const Setting &setting, const Catalogue &regions) {
+  std::map<std::int64_t, double> values;
+  for (const std::string &item : list_items(setting.text())) {
+    const std::size_t colon = item.rfind(':');
+    if (colon == item.npos)
+      regions.fail(setting, concat(words::cite(item), " is not of the form \"region: value\". ",
+                                   words::to_number(item) ? "Check for a decimal comma."
+                                                          : "Quote a name that has a comma."));
+    const std::string label = words::trim(item.substr(0, colon));
+    const std::string number = words::trim(item.substr(colon + 1));
+    if (words::to_number(number).value_or(1) <= 0)
+      regions.fail(setting, words::cite(item) + " is not positive. Give a number above 0.");
+    const double value = setting.number(number, Range::positive);
+    for (const std::int64_t tag : regions.find(setting, label))
+      if (!values.emplace(tag, value).second)
+        regions.fail(setting,
+                     concat("region ", regions.describe({tag}), " is listed twice. Remove one."));
+  }
+  return values;
+}
+
+/// A value for each set of regions.
+std::vector<double> read_coefficient(const Setting &setting, const Catalogue &regions) {
+  const std::vector<Tags> &sets = regions.labels.sets;
+  std::vector<double> result(sets.size(), 1);
+  if (setting.text().find(':') == std::string::npos) {
+    result.assign(sets.size(), setting.number(Range::positive));
+    return result;
+  }
+
+  const std::map<std::int64_t, double> values = values_by_tag(setting, regions);
+  for (std::size_t s = 0; s < sets.size(); ++s) {
+    if (!regions.is_used(s))
+      continue;
+    std::set<double> candidates;
+    for (const std::int64_t tag : sets[s])
+      if (values.count(tag))
+        candidates.insert(values.at(tag));
+    if (sets[s].empty())
+      regions.fail(setting, "some cells are in no region, and so have no material. Put them in a "
+                            "physical group, or give one number for the whole mesh.");
+    if (candidates.empty())
+      regions.fail(setting, concat("region ", regions.describe(sets[s]),
+                                   " has no material. Add a value for it."));
+    if (candidates.size() > 1)
+      regions.fail(setting, concat("some cells are in the regions ", regions.describe(sets[s]),
+                                   ", whose values conflict. List only one of them."));
+    result[s] = *candidates.begin();
+  }
+  return result;
+}
+
+std::set<std::int64_t> listed_tags(const Setting &setting, const Catalogue &boundaries) {
+  // Quotes may enclose one name or the whole list.
+  const bool is_one_label = !boundaries.match(setting.value).empty();
+  std::set<std::int64_t> tags;
+  for (const std::string &label :
+       is_one_label ? std::vector{setting.value} : list_items(setting.text()))
+    for (const std::int64_t tag : boundaries.find(setting, label))
+      tags.insert(tag);
+  return tags;
+}
+
+} // namespace
+
+std::vector<Material> read_materials(const ParameterFile &parameters, const CoarseMesh &mesh) {
+  const Catalogue regions(mesh.regions, mesh.cells, &CoarseMesh::Cell::region, "region");
+  const std::vector<double> densities = read_coefficient(parameters[Key::density], regions);
+  const std::vector<double> speeds = read_coefficient(parameters[Key::wave_speed], regions);
+  std::vector<Material> materials;
+  for (std::size_t s = 0; s < densities.size(); ++s) {
+    materials.push_back({densities[s], speeds[s]});
+    if (!std::isnormal(materials.back().stiffness()))
+      parameters[Key::wave_speed].fail("density * speed^2 overflows or vanishes. Use other units.");
+  }
+  return materials;
+}
+
+std::vector<BoundaryCondition> read_conditions(const ParameterFile &parameters,
+                                               const CoarseMesh &mesh) {
+  const Catalogue boundaries(mesh.boundary_parts, mesh.boundary_faces,
+                             &CoarseMesh::BoundaryFace::part, "boundary part");
+  const std::vector<Tags> &sets = mesh.boundary_parts.sets;
+  std::vector<BoundaryCondition> conditions(sets.size(), BoundaryCondition::dirichlet);
+  for (const auto &[key, condition] :
+       {std::pair(Key::neumann_boundaries, BoundaryCondition::neumann),
+        std::pair(Key::absorbing_boundaries, BoundaryCondition::absorbing)}) {
+    const std::set<std::int64_t> tags = listed_tags(parameters[key], boundaries);
+    const auto is_listed = [&](const std::int64_t tag) { return tags.count(tag) > 0; };
+    for (std::size_t s = 0; s < sets.size(); ++s) {
+      if (!boundaries.is_used(s) || std::none_of(sets[s].begin(), sets[s].end(), is_listed))
+        continue;
+      if (conditions[s] != BoundaryCondition::dirichlet)
+        boundaries.fail(parameters[key],
+                        concat("the faces in ", boundaries.describe(sets[s]), " are given two ",
+                               "conditions, Neumann and absorbing. Remove them from one list."));
+      conditions[s] = condition;
+    }
+  }
+  return conditions;
+}
+
+} // namespace wavebound

@@ -1,0 +1,156 @@
+#include <wavebound/base/format.h>
+#include <wavebound/base/words.h>
+#include <wavebound/input/read_source.h>
+#include <wavebound/mesh/box.h>
+
+#include <algorithm>
+#include <iomanip>
+
+namespace wavebound {
+namespace {
+
+constexpr int max_mode_number = 100'000;
+/// The largest value of the propagating benchmark's shape that may be cut off at the boundary.
+constexpr double negligible_shape = 2e-7;
+
+/// The formulas between semicolons.
+std::vector<Expression> read_formulas(ParameterFile &parameters, const Key key, const int dim,
+                                      const bool time) {
+  const Setting &setting = parameters[key];
+  std::vector<Expression> formulas;
+  std::vector<std::string> texts;
+  for (const std::string &item : list_items(setting.text(), ';')) {
+    formulas.push_back(setting.blame([&] {
+      return Expression(words::unquote(item), {dim, time, setting.directory});
+    }));
+    texts.push_back(formulas.back().portable_text());
+  }
+  parameters.record(key, words::join(texts, "; "));
+  return formulas;
+}
+
+Source read_terms(ParameterFile &parameters, const int dim) {
+  const std::vector<Expression> wavelets = read_formulas(parameters, Key::wavelet, 0, true);
+  const std::vector<Expression> shapes = read_formulas(parameters, Key::shape, dim, false);
+  if (wavelets.size() != shapes.size())
+    parameters[wavelets.size() > shapes.size() ? Key::wavelet : Key::shape].fail(
+        concat("the numbers of wavelets (", wavelets.size(), ") and shapes (", shapes.size(),
+               ") differ. Give a shape for each wavelet, separated by semicolons."));
+  Source source{{}, read_formula(parameters, Key::function, dim, true)};
+  for (std::size_t i = 0; i < wavelets.size(); ++i)
+    source.terms.push_back({wavelets[i], shapes[i]});
+  if (source.terms.empty() && !source.function)
+    parameters[Key::wavelet].fail(
+        concat("there is no source, so the solution would be zero. Give a wavelet and a shape, ",
+               full_name(Key::function), " or ", full_name(Key::benchmark), "."));
+  return source;
+}
+
+/// A mesh fills its bounding box if all its boundary faces do this. Unlike a comparison of
+/// volumes, the test also finds a slit.
+bool lies_on_a_side(const CoarseMesh &mesh, const CoarseMesh::BoundaryFace &face, const Box &box) {
+  for (int d = 0; d < mesh.type.dim; ++d)
+    for (const double side : {box.lower[d], box.upper[d]})
+      if (std::all_of(face.vertices.begin(), face.vertices.begin() + mesh.type.n_face_corners(),
+                      [&](const unsigned int v) {
+                        return std::abs(mesh.vertices[v][d] - side) <=
+                               1e-9 * (box.upper[d] - box.lower[d]);
+                      }))
+        return true;
+  return false;
+}
+
+/// Refuses a benchmark whose solution would not be exact.
+void check_benchmark(const ParameterFile &parameters, const Case &given, const Box &box) {
+  const auto refuse = [&](const Key key, const std::string &reason) {
+    parameters[key].fail("the benchmark's solution would not be exact, since " + reason);
+  };
+  for (const Key key : {Key::wavelet, Key::shape, Key::function, Key::exact_solution})
+    if (!parameters[key].is_default())
+      parameters[key].fail("a benchmark has its own source and exact solution. Remove this "
+                           "setting, or the benchmark.");
+  for (const Material &material : given.problem.materials)
+    if (material.density != 1 || material.wave_speed != 1)
+      refuse(material.density != 1 ? Key::density : Key::wave_speed,
+             "it assumes density and wave speed 1. Remove this setting.");
+
+  const CoarseMesh &mesh = given.mesh;
+  const auto all_faces_are = [&](const BoundaryCondition condition) {
+    return std::all_of(mesh.boundary_faces.begin(), mesh.boundary_faces.end(), [&](const auto &f) {
+      return given.problem.conditions[f.part] == condition;
+    });
+  };
+  const bool propagating = given.benchmark == Benchmark::propagating;
+  if (!all_faces_are(BoundaryCondition::dirichlet) &&
+      !(propagating && mesh.type.dim == 1 && all_faces_are(BoundaryCondition::absorbing)))
+    refuse(parameters[Key::neumann_boundaries].is_default() ? Key::absorbing_boundaries
+                                                            : Key::neumann_boundaries,
+           "it needs Dirichlet boundaries (or two absorbing ends, for propagating in 1D). Remove "
+           "this setting.");
+
+  for (const CoarseMesh::BoundaryFace &face : mesh.boundary_faces)
+    if (!lies_on_a_side(mesh, face, box))
+      refuse(Key::benchmark,
+             concat("the mesh does not fill its bounding box: it has a boundary at ",
+                    describe(mesh.vertices[face.vertices[0]], mesh.type.dim),
+                    ". Use the mesh of a box."));
+
+  const double radius = std::sqrt(-std::log(negligible_shape));
+  for (int d = 0; d < mesh.type.dim; ++d)
+    if (propagating && (box.lower[d] > -radius || box.upper[d] < radius))
+      refuse(Key::benchmark, "its source exp(-|x|^2) is not negligible on and beyond the boundary. "
+                             "Extend the mesh to at least -4 and 4 along each axis.");
+}
+
+Source benchmark_source(const Case &given, const Box &box) {
+  const int dim = given.mesh.type.dim;
+  const bool standing = given.benchmark == Benchmark::standing;
+  std::vector<std::string> parts;
+  parts.reserve(dim);
+  for (int d = 0; d < dim; ++d)
+    parts.push_back(standing ? concat(std::setprecision(17), "sin(", given.mode_numbers[d], "*pi*(",
+                                      "xyz"[d], " - ", box.lower[d], ")/",
+                                      (box.upper[d] - box.lower[d]), ")")
+                             : concat("xyz"[d], "^2"));
+  const std::string shape =
+      standing ? words::join(parts, " * ") : "exp(-(" + words::join(parts, " + ") + "))";
+  return {{{Expression("-2*(t - 4)*exp(-(t - 4)^2)", {0, true, {}}),
+            Expression(shape, {dim, false, {}})}},
+          std::nullopt};
+}
+
+} // namespace
+
+std::optional<Expression> read_formula(ParameterFile &parameters, const Key key, const int dim,
+                                       const bool time) {
+  const std::vector<Expression> formulas = read_formulas(parameters, key, dim, time);
+  if (formulas.size() > 1)
+    parameters[key].fail(
+        "this key takes one formula. Join the parts by an operator, not by \";\".");
+  return formulas.empty() ? std::nullopt : std::optional(formulas.front());
+}
+
+void read_source(ParameterFile &parameters, Case &result) {
+  const int dim = result.mesh.type.dim;
+  result.benchmark =
+      parameters[Key::benchmark].choice<Benchmark>({{"none", Benchmark::none},
+                                                    {"standing", Benchmark::standing},
+                                                    {"propagating", Benchmark::propagating}});
+  const Setting &modes = parameters[Key::mode_numbers];
+  if (result.benchmark == Benchmark::standing) {
+    const std::vector<int> numbers = modes.for_each_axis(modes.integers(1, max_mode_number), dim);
+    std::copy(numbers.begin(), numbers.end(), result.mode_numbers.begin());
+  } else
+    modes.expect_default("without the standing benchmark");
+
+  if (result.benchmark == Benchmark::none) {
+    result.problem.source = read_terms(parameters, dim);
+    result.exact_solution = read_formula(parameters, Key::exact_solution, dim, true);
+  } else {
+    const Box box = bounding_box(result.mesh);
+    check_benchmark(parameters, result, box);
+    result.problem.source = benchmark_source(result, box);
+  }
+}
+
+} // namespace wavebound

@@ -1,0 +1,171 @@
+#include <wavebound/operators/cell_loop.h>
+
+#include <numeric>
+#include <utility>
+
+namespace wavebound {
+namespace {
+
+template <std::size_t... lane>
+[[gnu::always_inline]] inline Pack gather_lanes(const double *vector, const unsigned int *positions,
+                                                std::index_sequence<lane...> /*lanes*/) {
+  return Pack{vector[positions[lane]]...};
+}
+
+/// Along a line of hexes, the packs for faces 0 and 1 overlap. A load that overlaps a recent store
+/// has to wait for it, so those faces are kept far apart.
+std::vector<unsigned int> order_of_nodes(const Element &element) {
+  std::vector<unsigned int> nodes(element.size());
+  std::iota(nodes.begin(), nodes.end(), 0);
+  std::stable_sort(nodes.begin(), nodes.end(), [&](const unsigned int a, const unsigned int b) {
+    return element.nodes()[a][0] > element.nodes()[b][0];
+  });
+  return nodes;
+}
+
+std::unique_ptr<CellKernels> make_kernels(const Element &element, const CellKernels::Cells &cells) {
+  if (element.type().simplex)
+    return make_simplex_kernels(element, cells);
+  return cells.front()->geometry.is_rectangular() ? make_rectangle_kernels(element, cells)
+                                                  : make_distorted_kernels(element, cells);
+}
+
+} // namespace
+
+CellLoop::CellLoop(const Space &space)
+    : dofs(space.dofs()), values(space.element().size()), results(space.element().size()) {
+  const Element &element = space.element();
+  // Distorted hexes go by the size of their rule.
+  std::vector<int> kind_of_class(space.n_classes(), -1);
+  std::map<int, std::vector<std::size_t>> cells_by_kind;
+  for (const std::size_t c : dofs.cell_order()) {
+    const CellClass &cell = space.cell_class(c);
+    int &kind = kind_of_class[space.class_index(c)];
+    if (kind < 0)
+      kind = element.type().simplex || cell.geometry.is_rectangular()
+                 ? 0
+                 : cell.n_gauss_points(element.degree());
+    cells_by_kind[kind].push_back(c);
+  }
+
+  const std::vector<unsigned int> nodes = order_of_nodes(element);
+  for (auto &[kind, cells] : cells_by_kind) {
+    CellKernels::Cells classes;
+    for (const std::size_t c : cells)
+      classes.push_back(&space.cell_class(c));
+    kinds.push_back(make_kernels(element, classes));
+    cells.resize(padded(static_cast<int>(cells.size())), cells.back());
+    for (std::size_t first = 0; first < cells.size(); first += lanes)
+      add_batch(space, nodes, &cells[first], first / lanes);
+  }
+
+  // Preparing at an even pace lets the hardware fetch the next piece during a batch.
+  for (std::size_t b = batches.size(); b-- > 1;) {
+    const Eigen::Index pace =
+        11 * dofs.layout().n_owned / static_cast<Eigen::Index>(10 * batches.size());
+    batches[b - 1].n_needed = std::max(batches[b - 1].n_needed, batches[b].n_needed - pace);
+  }
+}
+
+void CellLoop::add_batch(const Space &space, const std::vector<unsigned int> &nodes,
+                         const std::size_t *cells, const std::size_t number) {
+  Batch batch{kinds.back().get(), number, indices.size(), 0, 0, 0, false};
+  std::vector<unsigned int> scattered;
+  for (const unsigned int node : nodes) {
+    std::array<unsigned int, lanes> positions{};
+    bool consecutive = true;
+    for (unsigned int lane = 0; lane < lanes; ++lane) {
+      const unsigned int position = positions[lane] = dofs.of_cell(cells[lane])[node];
+      consecutive = consecutive && position == positions[0] + lane;
+      if (position < space.layout().n_owned)
+        batch.n_needed = std::max<Eigen::Index>(batch.n_needed, position + 1);
+      batch.needs_expansion = batch.needs_expansion || position >= dofs.first_expanded();
+    }
+    auto &list = consecutive ? indices : scattered;
+    list.push_back(node);
+    list.insert(list.end(), positions.begin(), positions.begin() + (consecutive ? 1 : lanes));
+  }
+  batch.scattered = indices.size();
+  indices.insert(indices.end(), scattered.begin(), scattered.end());
+  batch.end = indices.size();
+  batches.push_back(batch);
+}
+
+void CellLoop::gather(const Batch &batch, const double *vector) const {
+  Pack *const packs = values.data();
+  const unsigned int *const scattered = indices.data() + batch.scattered;
+  const unsigned int *const end = indices.data() + batch.end;
+  for (const unsigned int *entry = indices.data() + batch.consecutive; entry != scattered;
+       entry += 2)
+    packs[entry[0]] = load_pack(vector + entry[1]);
+  for (const unsigned int *entry = scattered; entry != end; entry += lanes + 1)
+    packs[entry[0]] = gather_lanes(vector, entry + 1, std::make_index_sequence<lanes>());
+}
+
+void CellLoop::scatter(const Batch &batch, double *vector) const {
+  const Pack *const packs = results.data();
+  const unsigned int *const scattered = indices.data() + batch.scattered;
+  const unsigned int *const end = indices.data() + batch.end;
+  for (const unsigned int *entry = indices.data() + batch.consecutive; entry != scattered;
+       entry += 2)
+    store_pack(vector + entry[1], load_pack(vector + entry[1]) + packs[entry[0]]);
+  // Cells of one batch share nodes, so these lanes are added one by one.
+  for (const unsigned int *entry = scattered; entry != end; entry += lanes + 1) {
+    const auto *result = reinterpret_cast<const double *>(packs + entry[0]);
+#pragma GCC unroll 8
+    for (int lane = 0; lane < lanes; ++lane)
+      vector[entry[lane + 1]] += result[lane];
+  }
+}
+
+void CellLoop::apply(const CellForm form, const Batch &batch, const Vector &in, Vector &out) const {
+  gather(batch, in.data());
+  batch.kernels->apply(form, batch.number, values.data(), results.data());
+  scatter(batch, out.data());
+}
+
+void CellLoop::add(const CellForm form, const Vector &in, Vector &out) const {
+  constexpr Eigen::Index entries_per_line = 8;
+  Eigen::Index n_fetched = 0;
+  for (const Batch &batch : batches) {
+    apply(form, batch, in, out);
+    for (; n_fetched < batch.n_needed + 1024; n_fetched += entries_per_line) {
+      __builtin_prefetch(in.data() + n_fetched);
+      __builtin_prefetch(out.data() + n_fetched, 1);
+    }
+  }
+}
+
+void CellLoop::add(const CellForm form, Vector &in, Vector &out, const Prepare &prepare) const {
+  const Eigen::Index n_unknowns = dofs.layout().n_owned;
+  Eigen::Index n_prepared = 0;
+  for (const Batch &batch : batches) {
+    if (batch.needs_expansion)
+      continue;
+    if (batch.n_needed > n_prepared) {
+      const Eigen::Index end = std::min(n_unknowns, (batch.n_needed + 31) / 32 * 32);
+      prepare(std::exchange(n_prepared, end), end);
+    }
+    apply(form, batch, in, out);
+  }
+  prepare(n_prepared, n_unknowns);
+  dofs.expand(in);
+  for (const Batch &batch : batches)
+    if (batch.needs_expansion)
+      apply(form, batch, in, out);
+}
+
+void CellLoop::add_diagonal(const CellForm form, Vector &out) const {
+  std::vector<Pack> column(values.size());
+  for (const Batch &batch : batches) {
+    for (std::size_t node = 0; node < values.size(); ++node) {
+      std::fill(values.begin(), values.end(), Pack{});
+      values[node] += 1;
+      batch.kernels->apply(form, batch.number, values.data(), column.data());
+      results[node] = column[node];
+    }
+    scatter(batch, out.data());
+  }
+}
+
+} // namespace wavebound

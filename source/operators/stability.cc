@@ -1,0 +1,50 @@
+#include <wavebound/base/hash.h>
+#include <wavebound/operators/mass_solver.h>
+#include <wavebound/operators/stability.h>
+
+namespace wavebound {
+namespace {
+
+/// White noise as a load: its variance at a node is that node's mass.
+Vector random_load(const Space &space) {
+  constexpr std::uint64_t seed = 1;
+  Vector load = space.layout().zero();
+  for (std::size_t c = 0; c < space.n_owned_cells(); ++c) {
+    const double deviation = std::sqrt(mass_scale(space.cell_class(c)));
+    const std::uint64_t hash = space.cell_seed(c, seed);
+    for (int node = 0; node < space.element().size(); ++node)
+      load[space.dofs().of_cell(c)[node]] += deviation * (uniform_number(mix(hash, node)) - 0.5);
+  }
+  space.dofs().condense(load);
+  return load;
+}
+
+} // namespace
+
+double critical_time_step(const WaveOperators &operators) {
+  // Lanczos approaches λ from below. After these steps it is within a few tenths of a percent.
+  constexpr int n_steps = 40;
+  constexpr double safety = 1.02;
+
+  const Space &space = operators.space();
+  MassSolver mass(operators, 0, 1e-5);
+  Lanczos lanczos(
+      space.layout(),
+      [&](Vector &x, Vector &result) {
+        if (!space.is_lumped())
+          result.setZero();
+        mass.solve(x, result);
+      },
+      random_load(space));
+  Vector image = space.layout().zero();
+  for (int step = 0; step < n_steps; ++step) {
+    operators.apply_stiffness(lanczos.next_vector(), image);
+    lanczos.absorb(image);
+  }
+
+  const double limit = 2 / std::sqrt(safety * lanczos.largest_ritz_value());
+  const double shift = std::pow(10., 3 - std::floor(std::log10(limit)));
+  return std::floor(limit * shift) / shift;
+}
+
+} // namespace wavebound
