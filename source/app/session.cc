@@ -1,6 +1,7 @@
 #include <wavebound/app/restart.h>
 #include <wavebound/app/session.h>
 #include <wavebound/base/errors.h>
+#include <wavebound/input/parameter_listing.h>
 
 #include <csignal>
 
@@ -35,12 +36,13 @@ void Session::open_output() {
     return;
   is_open = true;
   const std::string saved_mesh = std::filesystem::weakly_canonical(directory / file_names::mesh);
-  const bool reads_saved_mesh = input.parameters_as_used.find(saved_mesh) != std::string::npos;
+  const bool reads_saved_mesh =
+      list_parameters(input.parameters).find(saved_mesh) != std::string::npos;
   if (reads_saved_mesh && input.refinement.tolerance)
     throw InputError("Mesh/File: this run would replace its own input, " + saved_mesh +
                      ". Use a copy of the mesh, or another Output/Directory.");
   directory.claim();
-  std::string parameters = input.parameters_as_used;
+  std::string parameters = list_parameters(input.parameters);
   if (checkpoint) {
     const Json &header = checkpoint->header();
     parameters = concat("# Resumed with the time step ", header["time_step"].dump(),

@@ -57,6 +57,10 @@ const std::string &Expression::portable_text() const {
   return program->portable_text;
 }
 
+const std::vector<std::filesystem::path> &Expression::files() const {
+  return program->files;
+}
+
 std::uint64_t Expression::fingerprint() const {
   std::uint64_t hash = 0;
   for (const formula::Node &node : program->formula) {

@@ -57,6 +57,14 @@ public:
     return rewritten + std::string(scanner.since(rewritten_up_to));
   }
 
+  [[nodiscard]] std::vector<std::filesystem::path> files() const {
+    std::vector<std::filesystem::path> paths;
+    paths.reserve(tables.size());
+    for (const auto &[file, spline] : tables)
+      paths.push_back(file);
+    return paths;
+  }
+
 private:
   /// Calls a rule that can recur without bound.
   Id nested(Id (Parser::*rule)()) {
@@ -269,7 +277,7 @@ Parsed parse(const std::string &text, const Expression::Scope &scope) {
     if (!std::isfinite(node.number))
       throw InputError(concat("A constant part of ", words::cite(text), " is not finite. Look for ",
                               "a division by zero, an overflow or an argument out of range."));
-  return {std::move(formula), parser.portable_text()};
+  return {std::move(formula), parser.portable_text(), parser.files()};
 }
 
 Id substitute(Builder &builder, const std::string_view text, const std::vector<Id> &arguments) {

@@ -2,7 +2,6 @@
 #include <wavebound/base/text.h>
 #include <wavebound/base/words.h>
 #include <wavebound/input/parameter_file.h>
-#include <wavebound/input/parameter_listing.h>
 
 #include <algorithm>
 
@@ -139,7 +138,7 @@ Settings parse_overrides(const std::vector<std::string> &overrides) {
 ParameterFile::ParameterFile(const std::vector<std::string> &lines,
                              const std::filesystem::path &file,
                              const std::vector<std::string> &overrides)
-    : settings(parse_overrides(overrides)) {
+    : input_files{file}, settings(parse_overrides(overrides)) {
   // Neither merging nor emplacing replaces a key that is already there.
   settings.merge(parse_lines(lines, file));
   for (const Section &section : sections())
@@ -153,11 +152,11 @@ void ParameterFile::record_path(const Key key, const std::filesystem::path &path
   record(key, words::quote(std::filesystem::absolute(path).string()));
 }
 
-std::string ParameterFile::as_text() const {
-  std::map<Key, std::string> values = recorded;
+std::map<Key, std::string> ParameterFile::values() const {
+  std::map<Key, std::string> all = recorded;
   for (const auto &[key, setting] : settings)
-    values.emplace(key, setting.value);
-  return list_parameters(values);
+    all.emplace(key, setting.value);
+  return all;
 }
 
 } // namespace wavebound

@@ -22,7 +22,8 @@ Section mesh_section() {
            {Key::upper_corner, "Upper corner", "10",
             "Where the box ends: one coordinate for each axis, or one for all."},
            {Key::subdivisions, "Subdivisions", "16",
-            "The number of cells along each axis of the box, or one number for all."},
+            "The number of cells along each axis of the box, or one number for all. With a "
+            "tolerance it may be `automatic`."},
            {Key::refinements, "Refinements", "0", "How often every cell is halved."},
            {Key::refine_where, "Refine where", "",
             "A condition in x, y and z, such as `x^2 + y^2 < 1`. Cells whose centre meets it are "
@@ -31,7 +32,7 @@ Section mesh_section() {
 
 Section problem_section() {
   return {"Problem",
-          "The equation density * u_tt - div(density * speed^2 * grad u) = f, starting from rest.",
+          "The equation mu * (u_tt + attenuation * u_t) - div(kappa * grad u) = f.",
           {{Key::final_time, "Final time", "", "The time at which the run ends. Required."},
            {Key::benchmark, "Benchmark", "none",
             "`none`, `standing` or `propagating`. A benchmark sets the source and the exact "
@@ -41,9 +42,18 @@ Section problem_section() {
             "The half waves of the `standing` benchmark along each axis, or one number for all."},
            {Key::exact_solution, "Exact solution", "",
             "A formula u(x, y, z, t) against which the true error is measured."},
+           {Key::equation, "Equation", "shear",
+            "`shear`: mu = density and kappa = density * speed^2. `acoustic`: u is the pressure, "
+            "with mu = 1 / (density * speed^2) and kappa = 1 / density."},
            {Key::density, "Density", "1",
             "One number, or a number for each region by physical tag or name: `rock: 2.5, 2: 1`."},
            {Key::wave_speed, "Wave speed", "1", "Given like the density."},
+           {Key::attenuation, "Attenuation", "0",
+            "The rate at which a wave loses energy, given like the density. Amplitudes fall like "
+            "exp(-attenuation * t / 2)."},
+           {Key::initial_displacement, "Initial displacement", "0",
+            "u at t = 0, as a formula in x, y and z."},
+           {Key::initial_velocity, "Initial velocity", "0", "u_t at t = 0, given likewise."},
            {Key::neumann_boundaries, "Neumann boundaries", "",
             "Physical tags or names of the boundaries without flux. A box has `xmin`, `xmax`, "
             "`ymin`, `ymax`, `zmin` and `zmax`. Boundaries that are not listed have u = 0."},
@@ -66,13 +76,18 @@ Section source_section() {
 
 Section discretization_section() {
   return {"Discretization",
-          "Continuous finite elements in space, leapfrog in time.",
+          "Continuous finite elements in space, explicit steps in time. With a tolerance, the "
+          "degree, the mass matrix and the time order may each be `automatic`.",
           {{Key::degree, "Degree", "2",
-            concat("The polynomial degree: 1 to ", limits::hex_degree,
-                   " on lines and hexes; on simplices 1 or 2, and 3 from deal.II 9.6 on.")},
+            concat("The polynomial degree: 1 to ", limits::hex_degree, " on lines and hexes, to ",
+                   limits::triangle_degree, " on triangles and to ", limits::tetrahedron_degree,
+                   " on tetrahedra.")},
            {Key::mass_matrix, "Mass matrix", "consistent",
-            "`consistent`, or `lumped`, which needs no linear solve. Lumping works on lines, on "
-            "hexes without hanging nodes, and on simplices of degree 1."},
+            "`consistent`, or `lumped`, which needs no linear solve. Lumping works on lines and "
+            "hexes, and on simplices of degree 1."},
+           {Key::time_order, "Time order", "2",
+            "2 for leapfrog, or 4, whose steps are 1.7 times as long for twice the work. It pays "
+            "from degree 3 on."},
            {Key::cfl_fraction, "CFL fraction", "0.9",
             "The automatic time step as a fraction of the stability limit, between 0 and 1. The "
             "step is then shortened to end on the final time."},
@@ -84,7 +99,8 @@ Section discretization_section() {
 
 Section estimator_section() {
   return {"Estimator",
-          "Errors are measured in the energy norm, weighted by exp(-damping * t).",
+          "Errors are measured in the energy norm: at each time, and integrated with the weight "
+          "exp(-damping * t).",
           {{Key::damping, "Damping", "automatic",
             "One positive number or a list of them. `automatic` is 1 / final time."},
            {Key::compute, "Compute", "bound",
@@ -95,8 +111,11 @@ Section refinement_section() {
   return {"Refinement",
           "Repeats the run with a better mesh and time step until it is accurate.",
           {{Key::tolerance, "Tolerance", "off",
-            "The target for bound / solution norm at the first damping, such as 0.01. It needs an "
+            "The target for the relative bound, such as 0.01. It needs an "
             "automatic time step and `Compute = bound`, and excludes a study."},
+           {Key::measure, "Measure", "damped",
+            "What the tolerance applies to: `damped` for bound / solution_norm at the first "
+            "damping, or `peak` for peak_bound / peak_norm."},
            {Key::maximum_cycles, "Maximum cycles", "20", "Give up after this many runs."},
            {Key::maximum_unknowns, "Maximum unknowns", "5e6",
             "Give up before a run with more unknowns than this."}}};

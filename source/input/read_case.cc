@@ -20,12 +20,25 @@ double read_final_time(const Setting &setting) {
   return setting.number(Range::positive);
 }
 
+Automatic read_automatic(const ParameterFile &parameters) {
+  const auto read = [&](const Key key) {
+    if (parameters[key].is_automatic() && parameters[Key::tolerance].is_default())
+      parameters[key].fail(concat("the program can choose this only to reach a tolerance. Set ",
+                                  full_name(Key::tolerance), ", or give a value."));
+    return parameters[key].is_automatic();
+  };
+  return {read(Key::subdivisions), read(Key::degree), read(Key::mass_matrix),
+          read(Key::time_order)};
+}
+
 DiscretizationSettings read_discretization(const ParameterFile &parameters,
-                                           const double final_time) {
+                                           const Automatic &automatic, const double final_time) {
   DiscretizationSettings result;
-  result.degree = parameters[Key::degree].integer(1, limits::hex_degree);
-  result.lumped =
-      parameters[Key::mass_matrix].choice<bool>({{"consistent", false}, {"lumped", true}});
+  result.degree = automatic.degree ? 1 : parameters[Key::degree].integer(1, limits::hex_degree);
+  if (!automatic.time_order)
+    result.time_order = parameters[Key::time_order].choice<int>({{"2", 2}, {"4", 4}});
+  result.lumped = !automatic.mass && parameters[Key::mass_matrix].choice<bool>(
+                                         {{"consistent", false}, {"lumped", true}});
   result.cfl_fraction = parameters[Key::cfl_fraction].number(Range::fraction);
   result.time_step = parameters[Key::time_step].optional_number(Range::positive);
   result.solver_tolerance = parameters[Key::solver_tolerance].number(Range::fraction);
@@ -87,12 +100,15 @@ RefinementSettings read_refinement(const ParameterFile &parameters, const Case &
   const Setting &tolerance = parameters[Key::tolerance];
   RefinementSettings result;
   result.tolerance = tolerance.optional_number(Range::fraction);
+  result.measure = parameters[Key::measure].choice<Measure>(
+      {{"damped", Measure::damped}, {"peak", Measure::peak}});
+  result.automatic = read_automatic(parameters);
   result.max_cycles = parameters[Key::maximum_cycles].integer(1, max_runs);
   result.max_unknowns =
       parameters[Key::maximum_unknowns].integer(1, static_cast<int>(limits::unknowns));
 
   if (!result.tolerance)
-    for (const Key key : {Key::maximum_cycles, Key::maximum_unknowns})
+    for (const Key key : {Key::measure, Key::maximum_cycles, Key::maximum_unknowns})
       parameters[key].expect_default("without " + full_name(Key::tolerance));
   else if (given.compute != Compute::bound)
     tolerance.fail(concat("a tolerance is a target for the bound. Set ", full_name(Key::compute),
@@ -151,7 +167,8 @@ Case read_case(const std::filesystem::path &prm, const std::vector<std::string> 
 
   Case result;
   result.final_time = read_final_time(parameters[Key::final_time]);
-  result.discretization = read_discretization(parameters, result.final_time);
+  result.discretization =
+      read_discretization(parameters, read_automatic(parameters), result.final_time);
   result.compute = parameters[Key::compute].choice<Compute>(
       {{"none", Compute::none}, {"estimate", Compute::estimate}, {"bound", Compute::bound}});
   if (result.discretization.lumped && result.compute != Compute::bound)
@@ -161,13 +178,16 @@ Case read_case(const std::filesystem::path &prm, const std::vector<std::string> 
   result.refinement = read_refinement(parameters, result);
 
   read_mesh(parameters, result);
-  result.problem.materials = read_materials(parameters, result.mesh);
+  result.equation = parameters[Key::equation].choice<Equation>(
+      {{"shear", Equation::shear}, {"acoustic", Equation::acoustic}});
+  result.problem.materials = read_materials(parameters, result.mesh, result.equation);
   result.problem.conditions = read_conditions(parameters, result.mesh);
   read_source(parameters, result);
   read_dampings(parameters[Key::damping], result);
 
   result.output = read_output(parameters, prm, result.mesh.type.dim);
-  result.parameters_as_used = parameters.as_text();
+  result.parameters = parameters.values();
+  result.input_files = parameters.input_files;
   return result;
 }
 

@@ -83,7 +83,8 @@ private:
 };
 
 /// Reads "label: value, label: value". A name may hold colons, so the last one counts.
-std::map<std::int64_t, double> values_by_tag(const Setting &setting, const Catalogue &regions) {
+std::map<std::int64_t, double> values_by_tag(const Setting &setting, const Catalogue &regions,
+                                             const Range range) {
   std::map<std::int64_t, double> values;
   for (const std::string &item : list_items(setting.text())) {
     const std::size_t colon = item.rfind(':');
@@ -93,9 +94,9 @@ std::map<std::int64_t, double> values_by_tag(const Setting &setting, const Catal
                                                           : "Quote a name that has a comma."));
     const std::string label = words::trim(item.substr(0, colon));
     const std::string number = words::trim(item.substr(colon + 1));
-    if (words::to_number(number).value_or(1) <= 0)
+    if (range == Range::positive && words::to_number(number).value_or(1) <= 0)
       regions.fail(setting, words::cite(item) + " is not positive. Give a number above 0.");
-    const double value = setting.number(number, Range::positive);
+    const double value = setting.number(number, range);
     for (const std::int64_t tag : regions.find(setting, label))
       if (!values.emplace(tag, value).second)
         regions.fail(setting,
@@ -105,15 +106,16 @@ std::map<std::int64_t, double> values_by_tag(const Setting &setting, const Catal
 }
 
 /// A value for each set of regions.
-std::vector<double> read_coefficient(const Setting &setting, const Catalogue &regions) {
+std::vector<double> read_coefficient(const Setting &setting, const Catalogue &regions,
+                                     const Range range = Range::positive) {
   const std::vector<Tags> &sets = regions.labels.sets;
-  std::vector<double> result(sets.size(), 1);
+  std::vector<double> result(sets.size(), range == Range::positive ? 1 : 0);
   if (setting.text().find(':') == std::string::npos) {
-    result.assign(sets.size(), setting.number(Range::positive));
+    result.assign(sets.size(), setting.number(range));
     return result;
   }
 
-  const std::map<std::int64_t, double> values = values_by_tag(setting, regions);
+  const std::map<std::int64_t, double> values = values_by_tag(setting, regions, range);
   for (std::size_t s = 0; s < sets.size(); ++s) {
     if (!regions.is_used(s))
       continue;
@@ -121,6 +123,9 @@ std::vector<double> read_coefficient(const Setting &setting, const Catalogue &re
     for (const std::int64_t tag : sets[s])
       if (values.count(tag))
         candidates.insert(values.at(tag));
+    // Regions that are not listed do not attenuate.
+    if (candidates.empty() && range == Range::nonnegative)
+      continue;
     if (sets[s].empty())
       regions.fail(setting, "some cells are in no region, and so have no material. Put them in a "
                             "physical group, or give one number for the whole mesh.");
@@ -148,13 +153,18 @@ std::set<std::int64_t> listed_tags(const Setting &setting, const Catalogue &boun
 
 } // namespace
 
-std::vector<Material> read_materials(const ParameterFile &parameters, const CoarseMesh &mesh) {
+std::vector<Material> read_materials(const ParameterFile &parameters, const CoarseMesh &mesh,
+                                     const Equation equation) {
   const Catalogue regions(mesh.regions, mesh.cells, &CoarseMesh::Cell::region, "region");
   const std::vector<double> densities = read_coefficient(parameters[Key::density], regions);
   const std::vector<double> speeds = read_coefficient(parameters[Key::wave_speed], regions);
+  const std::vector<double> attenuations =
+      read_coefficient(parameters[Key::attenuation], regions, Range::nonnegative);
   std::vector<Material> materials;
   for (std::size_t s = 0; s < densities.size(); ++s) {
-    materials.push_back({densities[s], speeds[s]});
+    const double mu =
+        equation == Equation::shear ? densities[s] : 1 / (densities[s] * speeds[s] * speeds[s]);
+    materials.push_back({mu, speeds[s], attenuations[s]});
     if (!std::isnormal(materials.back().stiffness()))
       parameters[Key::wave_speed].fail("density * speed^2 overflows or vanishes. Use other units.");
   }

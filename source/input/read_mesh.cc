@@ -1,4 +1,3 @@
-#include <wavebound/base/deal_ii_version.h>
 #include <wavebound/base/format.h>
 #include <wavebound/base/limits.h>
 #include <wavebound/base/memory.h>
@@ -30,25 +29,15 @@ int highest_degree(const Case &given) {
 
 void check_element(const ParameterFile &parameters, const Case &given, const CellType &type) {
   const int degree = highest_degree(given);
-  if (type.simplex && degree > compatibility::max_simplex_degree)
+  if (degree > type.highest_degree())
     parameters[parameters[Key::degrees].is_default() ? Key::degree : Key::degrees].fail(
-        concat("degree ", degree, " is not available on ", type.plural_name(), ": deal.II ",
-               DEAL_II_PACKAGE_VERSION, " has degrees 1 to ", compatibility::max_simplex_degree,
-               " there. Lower the degree, or use quadrilaterals or hexahedra."));
-  if (!given.discretization.lumped)
-    return;
-
-  const Setting &mass = parameters[Key::mass_matrix];
-  if (type.simplex && degree > 1)
-    mass.fail(concat("on ", type.plural_name(), " the mass can be lumped for degree 1 only. Use ",
-                     "degree 1, or the consistent mass matrix."));
-  const bool refined_locally = !parameters[Key::refine_where].is_default() ||
-                               given.refinement.tolerance || !given.mesh.refined_cells.empty();
-  if (!type.simplex && type.dim > 1 && refined_locally)
-    mass.fail(concat("the mass cannot be lumped with hanging nodes, which locally refined ",
-                     type.plural_name(), " have (by ", full_name(Key::refine_where), ", ",
-                     full_name(Key::tolerance), " or in the mesh file). Use the consistent mass ",
-                     "matrix, or refine uniformly."));
+        concat("degree ", degree, " is not available on ", type.plural_name(),
+               ", which have degrees 1 to ", type.highest_degree(),
+               ". Lower the degree, or use quadrilaterals or hexahedra."));
+  if (given.discretization.lumped && type.simplex && degree > 1)
+    parameters[Key::mass_matrix].fail(concat("on ", type.plural_name(),
+                                             " the mass can be lumped for degree 1 only. Use ",
+                                             "degree 1, or the consistent mass matrix."));
 }
 
 /// Refuses too many unknowns, and blames the first setting that takes them past the limit.
@@ -97,21 +86,11 @@ Box read_box(const ParameterFile &parameters) {
   };
   copy(lower.for_each_axis(lower.numbers(Range::any), dim), box.lower);
   copy(upper.for_each_axis(upper.numbers(Range::any), dim), box.upper);
-  copy(subdivisions.for_each_axis(subdivisions.integers(1, unlimited), dim), box.subdivisions);
+  if (subdivisions.is_automatic())
+    std::fill_n(box.subdivisions.begin(), dim, 1);
+  else
+    copy(subdivisions.for_each_axis(subdivisions.integers(1, unlimited), dim), box.subdivisions);
   return box;
-}
-
-/// Halves the subdivisions of a large box as often as it can, and returns how often. Refining it
-/// again gives the same cells, and then no rank has to hold them all.
-int coarsen(Box &box, const double n_cells) {
-  constexpr double small_enough = 4096;
-  const auto axes = box.subdivisions.begin();
-  int halvings = 0;
-  for (; n_cells / std::pow(box.type.n_children(), halvings) > small_enough &&
-         std::all_of(axes, axes + box.type.dim, [](const unsigned int n) { return n % 2 == 0; });
-       ++halvings)
-    std::for_each(axes, axes + box.type.dim, [](unsigned int &n) { n /= 2; });
-  return halvings;
 }
 
 } // namespace
@@ -122,12 +101,11 @@ void read_mesh(ParameterFile &parameters, Case &result) {
   const Setting &file = parameters[Key::file];
   if (file.is_default()) {
     Box box = read_box(parameters);
-    double n_cells = cells_per_vertex(box.type);
-    for (int d = 0; d < box.type.dim; ++d)
-      n_cells *= box.subdivisions[d];
+    const double n_cells = count_cells(box);
     check_element(parameters, result, box.type);
     check_size(parameters, result, box.type, n_cells, Key::subdivisions);
-    const int halvings = coarsen(box, n_cells);
+    result.box = box;
+    const int halvings = coarsen(box);
     result.refinements += halvings;
     check_memory(parameters[Key::subdivisions], box.type,
                  n_cells / std::pow(box.type.n_children(), halvings));
@@ -142,6 +120,7 @@ void read_mesh(ParameterFile &parameters, Case &result) {
     const std::filesystem::path path = file.directory / file.text();
     result.mesh = file.blame([&] { return read_gmsh(path); });
     parameters.record_path(Key::file, path);
+    parameters.input_files.push_back(path);
 
     const CoarseMesh &mesh = result.mesh;
     const std::size_t n_cells =

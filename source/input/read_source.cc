@@ -24,6 +24,8 @@ std::vector<Expression> read_formulas(ParameterFile &parameters, const Key key, 
       return Expression(words::unquote(item), {dim, time, setting.directory});
     }));
     texts.push_back(formulas.back().portable_text());
+    for (const std::filesystem::path &file : formulas.back().files())
+      parameters.input_files.push_back(file);
   }
   parameters.record(key, words::join(texts, "; "));
   return formulas;
@@ -39,11 +41,20 @@ Source read_terms(ParameterFile &parameters, const int dim) {
   Source source{{}, read_formula(parameters, Key::function, dim, true)};
   for (std::size_t i = 0; i < wavelets.size(); ++i)
     source.terms.push_back({wavelets[i], shapes[i]});
-  if (source.terms.empty() && !source.function)
+  return source;
+}
+
+void read_data(ParameterFile &parameters, const int dim, Problem &problem) {
+  const auto read_initial = [&](const Key key) {
+    return parameters[key].is_default() ? std::nullopt : read_formula(parameters, key, dim, false);
+  };
+  problem.source = read_terms(parameters, dim);
+  problem.initial_displacement = read_initial(Key::initial_displacement);
+  problem.initial_velocity = read_initial(Key::initial_velocity);
+  if (problem.source.terms.empty() && !problem.source.function && problem.starts_from_rest())
     parameters[Key::wavelet].fail(
         concat("there is no source, so the solution would be zero. Give a wavelet and a shape, ",
-               full_name(Key::function), " or ", full_name(Key::benchmark), "."));
-  return source;
+               full_name(Key::function), ", initial data or ", full_name(Key::benchmark), "."));
 }
 
 /// A mesh fills its bounding box if all its boundary faces do this. Unlike a comparison of
@@ -65,7 +76,8 @@ void check_benchmark(const ParameterFile &parameters, const Case &given, const B
   const auto refuse = [&](const Key key, const std::string &reason) {
     parameters[key].fail("the benchmark's solution would not be exact, since " + reason);
   };
-  for (const Key key : {Key::wavelet, Key::shape, Key::function, Key::exact_solution})
+  for (const Key key : {Key::wavelet, Key::shape, Key::function, Key::exact_solution,
+                        Key::initial_displacement, Key::initial_velocity})
     if (!parameters[key].is_default())
       parameters[key].fail("a benchmark has its own source and exact solution. Remove this "
                            "setting, or the benchmark.");
@@ -74,6 +86,8 @@ void check_benchmark(const ParameterFile &parameters, const Case &given, const B
       refuse(material.density != 1 ? Key::density : Key::wave_speed,
              "it assumes density and wave speed 1. Remove this setting.");
 
+  if (!parameters[Key::attenuation].is_default())
+    refuse(Key::attenuation, "it assumes no attenuation. Remove this setting.");
   const CoarseMesh &mesh = given.mesh;
   const auto all_faces_are = [&](const BoundaryCondition condition) {
     return std::all_of(mesh.boundary_faces.begin(), mesh.boundary_faces.end(), [&](const auto &f) {
@@ -144,7 +158,7 @@ void read_source(ParameterFile &parameters, Case &result) {
     modes.expect_default("without the standing benchmark");
 
   if (result.benchmark == Benchmark::none) {
-    result.problem.source = read_terms(parameters, dim);
+    read_data(parameters, dim, result.problem);
     result.exact_solution = read_formula(parameters, Key::exact_solution, dim, true);
   } else {
     const Box box = bounding_box(result.mesh);

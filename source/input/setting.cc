@@ -45,6 +45,10 @@ bool Setting::is_default() const {
   });
 }
 
+bool Setting::is_automatic() const {
+  return words::normalize(text()) == "automatic";
+}
+
 double Setting::number(const std::string &part, const Range range) const {
   if (part.empty())
     fail("a number is missing. Add it.");

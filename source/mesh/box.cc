@@ -4,6 +4,7 @@
 #include <wavebound/mesh/cell_faces.h>
 #include <wavebound/mesh/mesh_limits.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace wavebound {
@@ -126,6 +127,24 @@ Box bounding_box(const CoarseMesh &mesh) {
       box.upper[d] = std::max(box.upper[d], vertex[d]);
     }
   return box;
+}
+
+double count_cells(const Box &box) {
+  double n_cells = 1;
+  for (int d = 0; d < box.type.dim; ++d)
+    n_cells *= box.subdivisions[d] * (box.type.simplex ? d + 1. : 1.);
+  return n_cells;
+}
+
+int coarsen(Box &box) {
+  constexpr double small_enough = 4096;
+  const auto axes = box.subdivisions.begin();
+  int halvings = 0;
+  for (; count_cells(box) > small_enough &&
+         std::all_of(axes, axes + box.type.dim, [](const unsigned int n) { return n % 2 == 0; });
+       ++halvings)
+    std::for_each(axes, axes + box.type.dim, [](unsigned int &n) { n /= 2; });
+  return halvings;
 }
 
 } // namespace wavebound

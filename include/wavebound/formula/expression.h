@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <memory>
 #include <string>
+#include <vector>
 
 namespace wavebound {
 
@@ -69,6 +70,8 @@ public:
   /// The text with an absolute path in each table(FILE).
   [[nodiscard]] const std::string &portable_text() const;
 
+  /// The tables that it has read.
+  [[nodiscard]] const std::vector<std::filesystem::path> &files() const;
   /// Equal for equal formulas and table contents, whatever their spacing or the table's path.
   [[nodiscard]] std::uint64_t fingerprint() const;
 

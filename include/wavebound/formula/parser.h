@@ -12,6 +12,7 @@ struct Parsed {
   Formula formula;
   /// The text with an absolute path in each table(FILE).
   std::string portable_text;
+  std::vector<std::filesystem::path> files{};
 };
 
 /// Throws an InputError that names the fault and its place in the text.

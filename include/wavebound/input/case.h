@@ -1,9 +1,12 @@
 #pragma once
 
+#include <wavebound/input/parameters.h>
+#include <wavebound/mesh/box.h>
 #include <wavebound/mesh/coarse_mesh.h>
 #include <wavebound/problem/problem.h>
 
 #include <filesystem>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -11,6 +14,8 @@
 namespace wavebound {
 
 enum class Benchmark { none, standing, propagating };
+enum class Equation { shear, acoustic };
+enum class Measure { damped, peak };
 enum class Compute { none, estimate, bound };
 
 /// How a study shortens the step with the mesh size: τ ∝ h, or τ² ∝ h³.
@@ -19,14 +24,27 @@ enum class StepScaling { linear, three_halves };
 struct DiscretizationSettings {
   int degree = 2;
   bool lumped = false;
+  int time_order = 2;
   double cfl_fraction = 0.9;
   std::optional<double> time_step;
   /// Relative residual of the linear solves.
   double solver_tolerance = 1e-10;
 };
 
+/// What the user leaves to the tolerance loop. The case holds placeholders for these.
+struct Automatic {
+  bool subdivisions = false;
+  bool degree = false;
+  bool mass = false;
+  bool time_order = false;
+
+  [[nodiscard]] bool any() const { return subdivisions || degree || mass || time_order; }
+};
+
 struct RefinementSettings {
   std::optional<double> tolerance;
+  Measure measure = Measure::damped;
+  Automatic automatic;
   int max_cycles = 20;
   double max_unknowns = 5e6;
 };
@@ -55,10 +73,13 @@ struct OutputSettings {
 struct Case {
   CoarseMesh mesh;
   int refinements = 0;
+  /// Unless the mesh comes from a file. `mesh` may be coarser, with more refinements.
+  std::optional<Box> box;
   std::optional<Expression> refine_where;
 
   /// A benchmark's source is part of it.
   Problem problem;
+  Equation equation = Equation::shear;
   double final_time = 0;
   Benchmark benchmark = Benchmark::none;
   std::array<int, 3> mode_numbers{5, 5, 5};
@@ -76,8 +97,10 @@ struct Case {
   std::optional<StudySettings> study;
   OutputSettings output;
 
-  /// A parameter file that reproduces the case from any directory.
-  std::string parameters_as_used;
+  /// For list_parameters(), which then reproduces the case from any directory.
+  std::map<Key, std::string> parameters;
+  /// Every file that was read for it, the parameter file first.
+  std::vector<std::filesystem::path> input_files;
 };
 
 } // namespace wavebound

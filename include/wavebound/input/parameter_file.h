@@ -18,12 +18,15 @@ public:
 
   const Setting &operator[](const Key key) const { return settings.at(key); }
 
-  /// Changes what as_text() writes for a key, to make it independent of the working directory.
+  /// Changes what values() gives for a key, to make it independent of the working directory.
   void record(Key key, const std::string &value) { recorded[key] = value; }
   void record_path(Key key, const std::filesystem::path &path);
 
-  /// A .prm file with every setting.
-  [[nodiscard]] std::string as_text() const;
+  /// Every setting, in a form that does not depend on the working directory.
+  [[nodiscard]] std::map<Key, std::string> values() const;
+
+  /// The files that the case reads, this one first.
+  std::vector<std::filesystem::path> input_files;
 
 private:
   std::map<Key, Setting> settings;

@@ -21,8 +21,12 @@ enum class Key {
   benchmark,
   mode_numbers,
   exact_solution,
+  equation,
   density,
   wave_speed,
+  attenuation,
+  initial_displacement,
+  initial_velocity,
   neumann_boundaries,
   absorbing_boundaries,
   // Source
@@ -32,6 +36,7 @@ enum class Key {
   // Discretization
   degree,
   mass_matrix,
+  time_order,
   cfl_fraction,
   time_step,
   solver_tolerance,
@@ -40,6 +45,7 @@ enum class Key {
   compute,
   // Refinement
   tolerance,
+  measure,
   maximum_cycles,
   maximum_unknowns,
   // Study

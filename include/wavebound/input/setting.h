@@ -29,6 +29,7 @@ struct Setting {
   [[nodiscard]] std::string text() const;
 
   [[nodiscard]] bool is_default() const;
+  [[nodiscard]] bool is_automatic() const;
 
   [[nodiscard]] double number(Range range) const;
   /// Empty for the default, which is a word such as "automatic".

@@ -19,4 +19,10 @@ CoarseMesh make_box(const Box &box);
 /// The smallest box that holds a mesh.
 Box bounding_box(const CoarseMesh &mesh);
 
+double count_cells(const Box &box);
+
+/// Halves the subdivisions of a large box as often as it can, and returns how often. Refining it
+/// again gives the same cells, and then no rank has to hold them all.
+int coarsen(Box &box);
+
 } // namespace wavebound

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <wavebound/base/limits.h>
 #include <wavebound/base/point.h>
 
 #include <vector>
@@ -18,6 +19,12 @@ struct CellType {
   [[nodiscard]] int n_faces() const { return simplex ? dim + 1 : 2 * dim; }
   [[nodiscard]] int n_face_corners() const { return simplex ? dim : 1 << (dim - 1); }
   [[nodiscard]] int n_children() const { return 1 << dim; }
+
+  [[nodiscard]] int highest_degree() const {
+    return !simplex   ? limits::hex_degree
+           : dim == 2 ? limits::triangle_degree
+                      : limits::tetrahedron_degree;
+  }
 
   [[nodiscard]] Point corner(int corner) const;
 

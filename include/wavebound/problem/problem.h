@@ -9,8 +9,11 @@
 namespace wavebound {
 
 struct Material {
+  /// μ. For sound it is 1 / (density · speed²).
   double density = 1;
   double wave_speed = 1;
+  /// γ.
+  double attenuation = 0;
 
   /// κ = μ c².
   [[nodiscard]] double stiffness() const { return density * wave_speed * wave_speed; }
@@ -30,13 +33,18 @@ struct Source {
   std::optional<Expression> function;
 };
 
-/// The data of μ ü − div(κ∇u) = f on one mesh.
+/// The data of μ ü + μγ u̇ − div(κ∇u) = f on one mesh.
 struct Problem {
   /// One for each entry of CoarseMesh::regions.sets.
   std::vector<Material> materials;
   /// One for each entry of CoarseMesh::boundary_parts.sets.
   std::vector<BoundaryCondition> conditions;
   Source source;
+  /// u and u̇ at t = 0. Empty for zero.
+  std::optional<Expression> initial_displacement{};
+  std::optional<Expression> initial_velocity{};
+
+  [[nodiscard]] bool starts_from_rest() const { return !initial_displacement && !initial_velocity; }
 };
 
 } // namespace wavebound

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "../base/input_testing.h"
+#include <wavebound/input/parameter_listing.h>
 #include <wavebound/input/read_case.h>
 
 namespace wavebound::input_testing {

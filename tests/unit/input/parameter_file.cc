@@ -124,18 +124,19 @@ TEST_F(ParameterSyntax, ParametersAsUsedRunAgainFromAnotherDirectory) {
   boost::replace_all(text, "t^4", "2*table(\"Bob's #1; (a).csv\"); t");
   text += "subsection Mesh\nset File = square.msh\nend";
   const Case first = read({"Source/Shape=x; y", "Problem/Density=layer:1: 2, 'grès, fin': 3"});
-  const Case second = read_case(folder.write("elsewhere/again.prm", first.parameters_as_used), {});
-  EXPECT_EQ(second.parameters_as_used, first.parameters_as_used);
+  const Case second =
+      read_case(folder.write("elsewhere/again.prm", list_parameters(first.parameters)), {});
+  EXPECT_EQ(list_parameters(second.parameters), list_parameters(first.parameters));
   EXPECT_EQ(second.problem.source.terms.at(0).wavelet.value({}, 0.5), 2);
   EXPECT_EQ(second.output.directory, std::filesystem::absolute("output/case"));
   EXPECT_FALSE(second.dampings_given || second.study);
 }
 
 TEST_F(ParameterSyntax, PrintedDefaultsAreAcceptedAndChangeNothing) {
-  const std::string expected = read().parameters_as_used;
+  const std::string expected = list_parameters(read().parameters);
   text = default_parameters();
   const Strings needed{"Problem/Final time=2.5", "Source/Wavelet=t^4", "Source/Shape=1 + x"};
-  EXPECT_EQ(read(needed).parameters_as_used, expected);
+  EXPECT_EQ(list_parameters(read(needed).parameters), expected);
   EXPECT_NO_THROW((void)read({"Problem/Final time=1", "Source/Function=t",
                               "Mesh/File=" + mesh_file.string(), "Discretization/Time step=0.1"}));
 }
