@@ -8,7 +8,7 @@ using namespace intervals;
 
 constexpr int points_per_panel = 6;
 constexpr double allowed_roughness = 0.25;
-constexpr double negligible_variation = 1e-14;
+constexpr double negligible_change = 1e-14;
 constexpr std::size_t most_panels = 20'000;
 
 /// R(V)(s) − value, where the columns from `first` on hold Vⁿ⁻¹, Vⁿ and Vⁿ⁺¹.
@@ -54,7 +54,7 @@ SourceSampling::Rule SourceSampling::rule(const Step interval, const Point &poin
       const auto [range, roughness] = functions_of_time[j].enclose(box);
       scales[j] = std::max(scales[j], clearance(range));
       if (roughness > allowed_roughness) {
-        acceptable = acceptable && width(range) <= negligible_variation * scales[j];
+        acceptable = acceptable && width(range) <= negligible_change * scales[j];
         variation += sizes[j] > 0 ? sizes[j] * width(range) : 0;
       }
     }
