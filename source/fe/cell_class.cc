@@ -25,10 +25,14 @@ Eigen::Matrix3d CellClass::conductivity(const Point &point) const {
 }
 
 Matrix cell_stiffness(const Element &element, const CellClass &cell) {
-  const int dim = element.type().dim;
   const int degree = element.degree();
-  const auto &tables =
-      element.tables(element.type().simplex ? degree : cell.n_gauss_points(degree));
+  return cell_stiffness(
+      element, cell, element.tables(element.type().simplex ? degree : cell.n_gauss_points(degree)));
+}
+
+Matrix cell_stiffness(const Element &element, const CellClass &cell,
+                      const Element::Tables &tables) {
+  const int dim = element.type().dim;
   Matrix weights(tables.rule.size(), 9);
   for (int q = 0; q < tables.rule.size(); ++q)
     weights.row(q) = tables.rule.weights[q] * cell.conductivity(tables.rule.points[q]).reshaped();
@@ -64,9 +68,15 @@ Vector mass_scales(const Element &element, const CellClass &cell) {
     return Vector::Constant(element.size(),
                             cell.material.density * cell.geometry.max_determinant());
   const auto &tables = element.tables(element.degree() + 2);
-  const Matrix squares = tables.shapes.cwiseAbs2().transpose() * tables.rule.weights.asDiagonal();
-  return (squares * cell.geometry.determinants(tables.rule.points) * cell.material.density)
-      .cwiseQuotient(squares.rowwise().sum());
+  const Vector weights =
+      cell.material.density *
+      tables.rule.weights.cwiseProduct(cell.geometry.determinants(tables.rule.points));
+  Vector scales(element.size());
+  for (int node = 0; node < element.size(); ++node) {
+    const auto squares = tables.shapes.col(node).cwiseAbs2();
+    scales[node] = squares.dot(weights) / squares.dot(tables.rule.weights);
+  }
+  return scales;
 }
 
 Quadrature mass_rule(const Element &element, const bool lumped) {

@@ -1,5 +1,6 @@
 #include <wavebound/base/errors.h>
 #include <wavebound/fe/cell_records.h>
+#include <wavebound/fe/simplex_numbering.h>
 #include <wavebound/mesh/describe_cells.h>
 
 #include <deal.II/dofs/dof_handler.h>
@@ -48,6 +49,19 @@ void describe_hanging_parts(const Iterator &cell, const dealii::AffineConstraint
       record.hanging_faces |= 1U << face;
 }
 
+/// Only for the owned and the ghost cells, so that its size does not grow with the ranks.
+template <int dim>
+void constrain_hanging_nodes(const dealii::DoFHandler<dim> &dof_handler,
+                             dealii::AffineConstraints<double> &hanging) {
+  const dealii::IndexSet relevant = dealii::DoFTools::extract_locally_relevant_dofs(dof_handler);
+#if DEAL_II_VERSION_GTE(9, 6, 0)
+  hanging.reinit(dof_handler.locally_owned_dofs(), relevant);
+#else
+  hanging.reinit(relevant);
+#endif
+  dealii::DoFTools::make_hanging_node_constraints(dof_handler, hanging);
+}
+
 template <int dim>
 CellRecords distribute(const DistributedMesh &mesh, const dealii::Triangulation<dim> &tria,
                        const Element &element) {
@@ -73,7 +87,7 @@ CellRecords describe_dofs(const Communicator &comm, const dealii::DoFHandler<dim
       coarsest = std::min(coarsest, cell->level());
   const bool may_hang = comm.min(coarsest) + 1 < tria.n_global_levels();
   if (may_hang)
-    dealii::DoFTools::make_hanging_node_constraints(dof_handler, hanging);
+    constrain_hanging_nodes(dof_handler, hanging);
   hanging.close();
 
   CellRecords records;
@@ -123,8 +137,15 @@ int CellRecords::owner_of(const GlobalDof dof) const {
 }
 
 CellRecords distribute_dofs(const DistributedMesh &mesh, const Element &element) {
-  return std::visit([&](const auto &tria) { return distribute(mesh, *tria, element); },
-                    mesh.triangulation());
+  const auto by_deal_ii = [&](const Element &known) {
+    return std::visit([&](const auto &tria) { return distribute(mesh, *tria, known); },
+                      mesh.triangulation());
+  };
+  // Every supported version of deal.II has simplices up to this degree.
+  constexpr int highest_simplex_degree = 2;
+  if (!element.type().simplex || element.degree() <= highest_simplex_degree)
+    return by_deal_ii(element);
+  return number_simplex_nodes(mesh.communicator(), by_deal_ii(Element(element.type(), 1)), element);
 }
 
 } // namespace wavebound

@@ -1,3 +1,4 @@
+#include <wavebound/base/assertions.h>
 #include <wavebound/fe/cell_runs.h>
 #include <wavebound/fe/dof_map.h>
 
@@ -88,6 +89,9 @@ std::vector<bool> find_fixed(const Numbering &numbering, const Element &element,
 DofMap::DofMap(const Communicator &comm, const Element &element, const CellRecords &records,
                const std::size_t n_owned_cells, const std::vector<std::uint8_t> &dirichlet_faces)
     : vectors{comm}, n_global_dofs(records.first_dofs.back()), nodes_per_cell(element.size()) {
+  WAVEBOUND_ASSERT(records.dofs.size() == records.cells.size() * nodes_per_cell &&
+                       dirichlet_faces.size() == records.cells.size(),
+                   "the lists describe the same cells");
   Numbering numbering(records, comm);
   const auto fixed = find_fixed(numbering, element, records, dirichlet_faces);
   CellRuns runs(records.cells, n_owned_cells, element.type());
@@ -153,11 +157,13 @@ void DofMap::fold_hanging(double *rows, const std::size_t width, const std::size
 }
 
 void DofMap::expand(Vector &vector) const {
+  WAVEBOUND_ASSERT(vector.size() == vectors.size, "the vector has this layout");
   step_exchange->update(vector.data());
   fill_hanging(vector.data(), 1, 1);
 }
 
 void DofMap::condense(Vector &vector) const {
+  WAVEBOUND_ASSERT(vector.size() == vectors.size, "the vector has this layout");
   fold_hanging(vector.data(), 1, 1);
   step_exchange->accumulate(vector.data());
   vector.tail(vectors.size - vectors.n_owned).setZero();

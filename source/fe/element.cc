@@ -1,4 +1,5 @@
 #include <wavebound/fe/element.h>
+#include <wavebound/fe/nodes.h>
 #include <wavebound/mesh/cell_geometry.h>
 
 #include <Eigen/LU>
@@ -8,14 +9,10 @@
 
 namespace wavebound {
 
-Element::Element(const CellType &cell_type, const int degree) : cell(cell_type), order(degree) {
-  Degrees highest{};
-  std::fill_n(highest.begin(), cell.dim, degree);
-  degrees = degrees_up_to(highest, cell.simplex ? degree : 3 * degree);
-
+Element::Element(const CellType &cell_type, const int degree)
+    : cell(cell_type), order(degree), degrees(node_lattice(cell, degree)),
+      points(reference_nodes(cell, degree)) {
   if (cell.simplex) {
-    for (const Degrees &index : degrees)
-      points.push_back({1. * index[0] / degree, 1. * index[1] / degree, 1. * index[2] / degree});
     const Quadrature rule = gauss_quadrature(cell, degree + 1);
     const Eigen::HouseholderQR<Matrix> qr(rule.weights.cwiseSqrt().asDiagonal() *
                                           legendre_products(degrees, rule.points));
@@ -23,7 +20,6 @@ Element::Element(const CellType &cell_type, const int degree) : cell(cell_type),
         Matrix::Identity(size(), size()));
     orthonormalizer.col(0) = orthonormalizer.col(0).cwiseAbs();
   } else {
-    points = tensor_quadrature(cell.dim, gauss_lobatto_rule(degree + 1)).points;
     std::fill_n(line_bases.begin(), cell.dim, line_modes(degree));
   }
   modal_to_nodal = modes(points);

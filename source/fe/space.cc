@@ -1,9 +1,22 @@
+#include <wavebound/base/assertions.h>
 #include <wavebound/base/errors.h>
 #include <wavebound/base/hash.h>
 #include <wavebound/fe/halo.h>
 #include <wavebound/fe/space.h>
 
 namespace wavebound {
+namespace {
+
+std::optional<BoundaryCondition> condition_on(const CellRecord &cell, const int face,
+                                              const std::vector<BoundaryCondition> &conditions) {
+  const int part = cell.boundary_parts[face];
+  if (part == MeshCell::interior)
+    return std::nullopt;
+  WAVEBOUND_ASSERT(part < static_cast<int>(conditions.size()), "each boundary has a condition");
+  return conditions[part];
+}
+
+} // namespace
 
 Space::Space(const DistributedMesh &mesh, const Problem &problem, const int degree,
              const bool lumped_mass)
@@ -24,8 +37,7 @@ Space::Space(const Communicator &communicator, CellRecords records, const Proble
   std::vector<std::uint8_t> dirichlet_faces(records.cells.size());
   for (std::size_t c = 0; c < records.cells.size(); ++c)
     for (int face = 0; face < cell_type().n_faces(); ++face)
-      if (const int part = records.cells[c].boundary_parts[face];
-          part != MeshCell::interior && conditions[part] == BoundaryCondition::dirichlet)
+      if (condition_on(records.cells[c], face, conditions) == BoundaryCondition::dirichlet)
         dirichlet_faces[c] |= 1U << face;
   dof_map.emplace(comm, reference, records, n_owned, dirichlet_faces);
   cells = std::move(records.cells);
@@ -38,10 +50,12 @@ Space::Space(const Communicator &communicator, CellRecords records, const Proble
 void Space::classify_cells(const std::vector<Material> &materials) {
   std::unordered_map<std::uint64_t, unsigned int> known;
   for (const CellRecord &record : cells) {
+    WAVEBOUND_ASSERT(record.region < materials.size(), "each region has a material");
     const CellClass candidate{{cell_type(), record.corners.data()}, materials[record.region]};
     const Material &material = candidate.material;
-    const std::uint64_t hash =
-        mix_real(mix_real(candidate.geometry.hash(), material.density), material.wave_speed);
+    std::uint64_t hash = candidate.geometry.hash();
+    for (const double coefficient : {material.density, material.wave_speed, material.attenuation})
+      hash = mix_real(hash, coefficient);
     auto &index = known.try_emplace(hash, classes.size()).first->second;
     if (index == classes.size() || !(classes[index].geometry == candidate.geometry)) {
       index = static_cast<unsigned int>(classes.size());
@@ -74,10 +88,7 @@ std::vector<Point> Space::map(const std::size_t cell, const std::vector<Point> &
 }
 
 std::optional<BoundaryCondition> Space::condition(const std::size_t cell, const int face) const {
-  const int part = cells[cell].boundary_parts[face];
-  if (part == MeshCell::interior)
-    return std::nullopt;
-  return conditions[part];
+  return condition_on(cells[cell], face, conditions);
 }
 
 void Space::gather(const std::size_t cell, const ConstRows vectors, const Rows values) const {

@@ -1,3 +1,4 @@
+#include <wavebound/base/assertions.h>
 #include <wavebound/flux/face_link.h>
 
 #include <numeric>
@@ -21,6 +22,8 @@ FaceLink::FaceLink(const Element &face, const std::vector<Point> &corners, const
   if (is_subface) {
     transfer /= face.type().n_children();
   } else {
+    WAVEBOUND_ASSERT((transfer.array() - transfer.array().round()).abs().maxCoeff() < 1e-8,
+                     "turning a face permutes its basis");
     transfer = transfer.array().round();
     for (int i = 0; i < face.size(); ++i) {
       transfer.row(i).cwiseAbs().maxCoeff(&permutation.emplace_back());

@@ -1,3 +1,4 @@
+#include <wavebound/fe/nodes.h>
 #include <wavebound/flux/raviart_thomas.h>
 
 #include <Eigen/QR>
@@ -15,6 +16,16 @@ VectorTable along_axes(const int dim, const Component &component, const Eigen::I
     table[d].middleCols(d * values.cols(), values.cols()) = values;
   }
   return table;
+}
+
+/// The polynomials on a simplex that are orthogonal to all of lower degree, as orthonormal columns
+/// of modal coefficients. Monomials would make nearly dependent fields at high degrees.
+Matrix leading_polynomials(const Element &element) {
+  const auto &tables = element.tables(element.degree() + 1);
+  const Matrix lower =
+      tables.modes.transpose() * tables.rule.weights.asDiagonal() *
+      legendre_products(node_lattice(element.type(), element.degree() - 1), tables.rule.points);
+  return Matrix(lower.colPivHouseholderQr().householderQ()).rightCols(lower.rows() - lower.cols());
 }
 
 } // namespace
@@ -91,13 +102,10 @@ VectorTable RaviartThomas::spanning_fields(const std::vector<Point> &points) con
     });
 
   // P_k in each component, and x times the polynomials of degree exactly k.
-  std::vector<Degrees> leading;
-  for (const Degrees &degrees : degrees_up_to(highest, k))
-    if (degrees[0] + degrees[1] + degrees[2] == k)
-      leading.push_back(degrees);
-  const Matrix factors = legendre_products(leading, points);
+  const Matrix modes = element.modes(points);
+  const Matrix factors = modes * leading_polynomials(element);
   VectorTable table = along_axes(
-      dim, [&](int /*axis*/) { return element.modes(points); }, factors.cols());
+      dim, [&](int /*axis*/) -> const Matrix & { return modes; }, factors.cols());
   for (int d = 0; d < dim; ++d)
     for (int q = 0; q < factors.rows(); ++q)
       table[d].row(q).tail(factors.cols()) = (points[q][d] - 1. / (dim + 1)) * factors.row(q);

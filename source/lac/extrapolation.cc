@@ -1,3 +1,4 @@
+#include <wavebound/base/assertions.h>
 #include <wavebound/lac/extrapolation.h>
 
 #include <Eigen/QR>
@@ -42,6 +43,7 @@ void Extrapolation::fit(const Vector &newest) {
 }
 
 void Extrapolation::advance(Vector &vector) {
+  WAVEBOUND_ASSERT(vector.size() >= history.rows(), "the vector holds all entries");
   if (history.rows() == 0)
     return;
   if (n_given >= depth && n_given % steps_between_fits == 0)

@@ -1,3 +1,4 @@
+#include <wavebound/base/assertions.h>
 #include <wavebound/base/with_constant.h>
 #include <wavebound/lac/kronecker_product.h>
 
@@ -98,6 +99,8 @@ void KroneckerProduct::apply(ConstRows x, const Rows y) const {
   std::size_t n_outer = columns;
   for (const RowMatrix &factor : factors) {
     constexpr int longest_line = 10;
+    WAVEBOUND_ASSERT(factor.rows() == factor.cols() || factor.rows() + 1 == factor.cols(),
+                     "a factor is square or has one row less");
     n_outer /= factor.cols();
     if (factor.cols() > longest_line)
       apply_to_long_lines(factor, n_inner, n_outer, x, y);

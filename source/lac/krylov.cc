@@ -1,3 +1,4 @@
+#include <wavebound/base/assertions.h>
 #include <wavebound/base/errors.h>
 #include <wavebound/base/format.h>
 #include <wavebound/lac/krylov.h>
@@ -29,6 +30,8 @@ std::optional<int> ConjugateGradient::try_to_solve(const Vector &right_hand_side
                                                    const double tolerance, const Vector &weights,
                                                    const int max_iterations) {
   const Eigen::Index n = layout.n_owned;
+  WAVEBOUND_ASSERT(x.size() == layout.size && right_hand_side.size() >= n && weights.size() >= n,
+                   "the vectors have the layout of the system");
   const auto local_norm = [&](const Vector &v) {
     return v.head(n).cwiseProduct(weights.head(n)).squaredNorm();
   };
@@ -37,18 +40,20 @@ std::optional<int> ConjugateGradient::try_to_solve(const Vector &right_hand_side
   residual.head(n) = right_hand_side.head(n) - image.head(n);
   std::array<double, 2> norms{local_norm(residual), local_norm(right_hand_side)};
   layout.comm.sum(norms.data(), norms.size());
-  auto [residual_norm, data_norm] = norms;
-  if (data_norm == 0) {
+  residual_square = norms[0];
+  const double data_square = norms[1];
+  if (data_square == 0) {
+    residual_square = 0;
     x.setZero();
     return 0;
   }
 
   double previous = 0;
   for (int iteration = 0; iteration < max_iterations; ++iteration) {
-    if (!std::isfinite(residual_norm + data_norm))
+    if (!std::isfinite(residual_square + data_square))
       throw RunError(concat("The solution blew up: numbers overflowed in the ", name,
                             ". Scale the source down, or shorten the time step."));
-    if (residual_norm <= tolerance * tolerance * data_norm)
+    if (residual_square <= tolerance * tolerance * data_square)
       return iteration;
 
     precondition(residual, image);
@@ -73,7 +78,7 @@ std::optional<int> ConjugateGradient::try_to_solve(const Vector &right_hand_side
       square +=
           residual.segment(first, size).cwiseProduct(weights.segment(first, size)).squaredNorm();
     }
-    residual_norm = layout.comm.sum(square);
+    residual_square = layout.comm.sum(square);
   }
   return std::nullopt;
 }
@@ -125,6 +130,17 @@ double Lanczos::largest_ritz_value() const {
                                 Vector(Vector::Map(off_diagonal.data() + 1, n - 1) / scale),
                                 Eigen::EigenvaluesOnly);
   return scale * solver.eigenvalues().maxCoeff();
+}
+
+double estimate_largest_eigenvalue(const VectorLayout &layout, const LinearMap &a,
+                                   LinearMap inverse_of_b, Vector start, const int n_steps) {
+  Lanczos lanczos(layout, std::move(inverse_of_b), std::move(start));
+  Vector image = layout.zero();
+  for (int step = 0; step < n_steps; ++step) {
+    a(lanczos.next_vector(), image);
+    lanczos.absorb(image);
+  }
+  return lanczos.largest_ritz_value();
 }
 
 } // namespace wavebound

@@ -1,3 +1,4 @@
+#include <wavebound/base/assertions.h>
 #include <wavebound/base/hash.h>
 #include <wavebound/mesh/cell_geometry.h>
 #include <wavebound/mesh/jacobian_bounds.h>
@@ -82,13 +83,11 @@ bool CellGeometry::is_rectangular() const {
 }
 
 Eigen::Matrix3d CellGeometry::jacobian(const Point &point) const {
+  const MultilinearJacobian<3, double> at_point(
+      [&](const int axes, const int i) { return coefficients[axes][i]; }, point);
   Eigen::Matrix3d result = Eigen::Matrix3d::Identity();
-  for (int d = 0; d < type.dim; ++d) {
-    result.col(d).setZero();
-    for (int axes = 1; axes < 1 << type.dim; ++axes)
-      if ((axes >> d & 1) != 0)
-        result.col(d) += monomial(axes - (1 << d), point) * as_vector(coefficients[axes]);
-  }
+  for (int d = 0; d < type.dim; ++d)
+    result.col(d) = as_vector(at_point.columns[d]);
   return result;
 }
 
@@ -104,6 +103,7 @@ Vector CellGeometry::determinants(const std::vector<Point> &points) const {
 
 void CellGeometry::tabulate(const Metric metric, const double factor,
                             const std::vector<Point> &points, const Rows entries) const {
+  WAVEBOUND_ASSERT(entries.width >= static_cast<int>(points.size()), "each point has a column");
   for_each_jacobian(coefficients, type.dim, points, [&](const std::size_t first, const auto &j) {
     const Pack scale = factor / j.determinant;
     const auto store_products = [&](const auto &directions) {

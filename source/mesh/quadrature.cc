@@ -1,3 +1,4 @@
+#include <wavebound/base/assertions.h>
 #include <wavebound/mesh/quadrature.h>
 
 namespace wavebound {
@@ -24,6 +25,7 @@ Quadrature tensor_quadrature(const int dim, const std::vector<WeightedPoint> &li
 }
 
 Quadrature gauss_quadrature(const CellType &type, const int n) {
+  WAVEBOUND_ASSERT(n >= 1, "a rule has a point");
   if (!type.simplex)
     return tensor_quadrature(type.dim, gauss_rule(n));
   std::vector<std::vector<WeightedPoint>> lines(type.dim);
@@ -38,7 +40,7 @@ Quadrature gauss_quadrature(const CellType &type, const int n) {
 }
 
 CellType face_type(const CellType &type) {
-  // The edge of a triangle counts as a simplex, so that its nodes are evenly spaced too.
+  // The edge of a triangle counts as a simplex, so that it has the same nodes as the triangle.
   return {type.dim - 1, type.simplex && type.dim > 1};
 }
 

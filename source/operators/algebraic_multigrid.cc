@@ -129,32 +129,25 @@ void allocate_stiffness(const Space &space, Subspace &subspace,
   matrix.reinit(owned, owned, pattern, comm.get());
 }
 
-/// `slopes` holds the derivatives of the shape functions at the nodes.
-Matrix nodal_stiffness(const Element &element, const std::array<Matrix, 3> &slopes,
-                       const CellClass &cell) {
-  const Quadrature rule = element.nodal_rule();
-  Matrix stiffness = Matrix::Zero(element.size(), element.size());
-  Matrix gradients(3, element.size());
-  for (int q = 0; q < rule.size(); ++q) {
-    gradients << slopes[0].row(q), slopes[1].row(q), slopes[2].row(q);
-    stiffness +=
-        gradients.transpose() * (rule.weights[q] * cell.conductivity(rule.points[q]) * gradients);
-  }
-  return stiffness;
+Element::Tables tabulate_at_nodes(const Element &element) {
+  Element::Tables tables;
+  tables.rule = element.nodal_rule();
+  for (int d = 0; d < element.type().dim; ++d)
+    tables.shape_gradients[d] = element.shapes(element.nodes(), d);
+  return tables;
 }
 
-void assemble_stiffness(const Space &space, Subspace &subspace,
+void assemble_stiffness(const Space &space, const FloatingParts &floating, Subspace &subspace,
                         dealii::TrilinosWrappers::SparseMatrix &matrix) {
-
-  std::array<Matrix, 3> slopes;
-  for (int d = 0; d < 3; ++d)
-    slopes[d] = subspace.element.shapes(subspace.element.nodes(), d);
+  // Well above round-off, so that the coarsest level can be factored.
+  constexpr double shift = 1e-10;
+  const Element::Tables at_nodes = tabulate_at_nodes(subspace.element);
   Matrix stiffness;
   std::vector<double> entries;
   for (std::size_t c = 0; c < space.n_owned_cells(); ++c) {
     if (c == 0 || space.class_index(c) != space.class_index(c - 1))
       stiffness = subspace.is_whole && !space.cell_type().simplex
-                      ? nodal_stiffness(subspace.element, slopes, space.cell_class(c))
+                      ? cell_stiffness(subspace.element, space.cell_class(c), at_nodes)
                       : cell_stiffness(subspace.element, space.cell_class(c));
     subspace.move_to(c);
     const std::size_t n = subspace.indices.size();
@@ -163,8 +156,11 @@ void assemble_stiffness(const Space &space, Subspace &subspace,
       for (const auto &column : subspace.terms)
         entries[row.unknown * n + column.unknown] +=
             row.weight * column.weight * stiffness(column.node, row.node);
-    for (std::size_t row = 0; row < n; ++row)
+    for (std::size_t row = 0; row < n; ++row) {
+      if (floating.of_cell(c) >= 0)
+        entries[row * n + row] *= 1 + shift;
       matrix.add(subspace.indices[row], n, subspace.indices.data(), &entries[row * n], false);
+    }
   }
   matrix.compress(dealii::VectorOperation::add);
 }
@@ -196,11 +192,11 @@ Interpolation make_interpolation(const Space &space, Subspace &subspace) {
 } // namespace
 
 struct AlgebraicMultigrid::Cycle {
-  Cycle(const Space &space, Subspace &subspace)
+  Cycle(const Space &space, const FloatingParts &floating, Subspace &subspace)
       : positions(subspace.owned), interpolation(make_interpolation(space, subspace)),
         at_nodes(space.layout().zero()), residual(positions.size()), correction(positions.size()) {
     allocate_stiffness(space, subspace, matrix);
-    assemble_stiffness(space, subspace, matrix);
+    assemble_stiffness(space, floating, subspace, matrix);
     dealii::TrilinosWrappers::PreconditionAMG::AdditionalData settings;
     settings.higher_order_elements = subspace.element.degree() > 1;
     settings.aggregation_threshold = 0.01;
@@ -214,11 +210,12 @@ struct AlgebraicMultigrid::Cycle {
   Vector at_nodes, residual, correction;
 };
 
-AlgebraicMultigrid::AlgebraicMultigrid(const Space &finite_element_space, const Level level)
+AlgebraicMultigrid::AlgebraicMultigrid(const Space &finite_element_space,
+                                       const FloatingParts &floating, const Level level)
     : space(finite_element_space) {
   Subspace subspace(space, level == Level::nodes);
   if (space.communicator().any(!subspace.owned.empty()))
-    cycle = std::make_unique<Cycle>(space, subspace);
+    cycle = std::make_unique<Cycle>(space, floating, subspace);
 }
 
 AlgebraicMultigrid::~AlgebraicMultigrid() = default;

@@ -1,5 +1,6 @@
 #include <wavebound/operators/cell_loop.h>
 
+#include <algorithm>
 #include <numeric>
 #include <utility>
 
@@ -10,6 +11,13 @@ template <std::size_t... lane>
 [[gnu::always_inline]] inline Pack gather_lanes(const double *vector, const unsigned int *positions,
                                                 std::index_sequence<lane...> /*lanes*/) {
   return Pack{vector[positions[lane]]...};
+}
+
+bool vanishes(const Pack pack) {
+  for (int lane = 0; lane < lanes; ++lane)
+    if (pack[lane] != 0)
+      return false;
+  return true;
 }
 
 /// Along a line of hexes, the packs for faces 0 and 1 overlap. A load that overlaps a recent store
@@ -23,11 +31,13 @@ std::vector<unsigned int> order_of_nodes(const Element &element) {
   return nodes;
 }
 
-std::unique_ptr<CellKernels> make_kernels(const Element &element, const CellKernels::Cells &cells) {
+std::unique_ptr<CellKernels> make_kernels(const Space &space, const CellKernels::Cells &cells) {
+  const Element &element = space.element();
   if (element.type().simplex)
     return make_simplex_kernels(element, cells);
-  return cells.front()->geometry.is_rectangular() ? make_rectangle_kernels(element, cells)
-                                                  : make_distorted_kernels(element, cells);
+  return cells.front()->geometry.is_rectangular()
+             ? make_rectangle_kernels(element, cells)
+             : make_distorted_kernels(element, cells, space.is_lumped());
 }
 
 } // namespace
@@ -53,11 +63,17 @@ CellLoop::CellLoop(const Space &space)
     CellKernels::Cells classes;
     for (const std::size_t c : cells)
       classes.push_back(&space.cell_class(c));
-    kinds.push_back(make_kernels(element, classes));
+    kinds.push_back(make_kernels(space, classes));
     cells.resize(padded(static_cast<int>(cells.size())), cells.back());
-    for (std::size_t first = 0; first < cells.size(); first += lanes)
-      add_batch(space, nodes, &cells[first], first / lanes);
+    for (std::size_t first = 0; first < cells.size(); first += lanes) {
+      add_batch(nodes, &cells[first], first / lanes);
+      Pack &attenuation = attenuations.emplace_back();
+      for (int lane = 0; lane < lanes; ++lane)
+        attenuation[lane] = space.cell_class(cells[first + lane]).material.attenuation;
+    }
   }
+  if (std::all_of(attenuations.begin(), attenuations.end(), vanishes))
+    attenuations = std::vector<Pack>();
 
   // Preparing at an even pace lets the hardware fetch the next piece during a batch.
   for (std::size_t b = batches.size(); b-- > 1;) {
@@ -67,8 +83,8 @@ CellLoop::CellLoop(const Space &space)
   }
 }
 
-void CellLoop::add_batch(const Space &space, const std::vector<unsigned int> &nodes,
-                         const std::size_t *cells, const std::size_t number) {
+void CellLoop::add_batch(const std::vector<unsigned int> &nodes, const std::size_t *cells,
+                         const std::size_t number) {
   Batch batch{kinds.back().get(), number, indices.size(), 0, 0, 0, false};
   std::vector<unsigned int> scattered;
   for (const unsigned int node : nodes) {
@@ -77,7 +93,7 @@ void CellLoop::add_batch(const Space &space, const std::vector<unsigned int> &no
     for (unsigned int lane = 0; lane < lanes; ++lane) {
       const unsigned int position = positions[lane] = dofs.of_cell(cells[lane])[node];
       consecutive = consecutive && position == positions[0] + lane;
-      if (position < space.layout().n_owned)
+      if (position < dofs.layout().n_owned)
         batch.n_needed = std::max<Eigen::Index>(batch.n_needed, position + 1);
       batch.needs_expansion = batch.needs_expansion || position >= dofs.first_expanded();
     }
@@ -153,6 +169,27 @@ void CellLoop::add(const CellForm form, Vector &in, Vector &out, const Prepare &
   for (const Batch &batch : batches)
     if (batch.needs_expansion)
       apply(form, batch, in, out);
+}
+
+void CellLoop::add_mass(const double plain, const double attenuated, const Vector &in,
+                        Vector &out) const {
+  const bool varies = attenuated != 0 && !attenuations.empty();
+  if (!varies && plain == 0)
+    return;
+  if (!varies && plain == 1) {
+    add(CellForm::mass, in, out);
+    return;
+  }
+  for (std::size_t b = 0; b < batches.size(); ++b) {
+    const Pack factor = plain + attenuated * (varies ? attenuations[b] : Pack{});
+    if (vanishes(factor))
+      continue;
+    gather(batches[b], in.data());
+    batches[b].kernels->apply(CellForm::mass, batches[b].number, values.data(), results.data());
+    for (Pack &result : results)
+      result *= factor;
+    scatter(batches[b], out.data());
+  }
 }
 
 void CellLoop::add_diagonal(const CellForm form, Vector &out) const {

@@ -1,3 +1,4 @@
+#include <wavebound/base/assertions.h>
 #include <wavebound/base/limits.h>
 #include <wavebound/base/memory.h>
 #include <wavebound/lac/sum_factorization.h>
@@ -34,22 +35,15 @@ struct LineTables {
 template <int dim>
 class DistortedKernels : public CellKernels {
 public:
-  DistortedKernels(const Element &element, const Element &line, const Cells &cells)
+  DistortedKernels(const Element &element, const Element &line, const Cells &cells,
+                   const bool lumped)
       : n(line.size()), n_nodes(element.size()),
         inverse_mass(line.to_nodes() * line.to_nodes().transpose()),
         for_mass(line, dim, line.degree() + 2),
         for_stiffness(line, dim, cells.front()->n_gauss_points(line.degree())),
         scratch(std::size_t{2} * (dim + 1) * for_stiffness.rule.size()) {
-    mass_weights = interleave(cells, for_mass.rule.size(), [&](const auto &cell, const auto &set) {
-      const Vector determinants = cell.geometry.determinants(for_mass.rule.points);
-      for (int q = 0; q < determinants.size(); ++q)
-        set(q, cell.material.density * for_mass.rule.weights[q] * determinants[q]);
-    });
-    root_scales = interleave(cells, n_nodes, [&](const CellClass &cell, const auto &set) {
-      const Vector roots = mass_scales(element, cell).cwiseSqrt();
-      for (int node = 0; node < n_nodes; ++node)
-        set(node, roots[node]);
-    });
+    if (!lumped)
+      store_masses(element, cells);
 
     // The unused lanes repeat a cell, without material, so that nothing divides by zero.
     Cells filled = cells;
@@ -67,6 +61,8 @@ public:
   }
 
   void apply(const CellForm form, const std::size_t batch, Pack *in, Pack *out) const override {
+    WAVEBOUND_ASSERT(form == CellForm::stiffness || !mass_weights.empty(),
+                     "the mass is consistent");
     if (form == CellForm::mass)
       apply_mass(of_batch(mass_weights, batch, for_mass.rule.size()), in, out);
     else if (form == CellForm::inverse_mass)
@@ -82,6 +78,19 @@ private:
 
   /// How many entries of a matrix cost as much as a Gauss point.
   static constexpr int entries_for_a_point = 12;
+
+  void store_masses(const Element &element, const Cells &cells) {
+    mass_weights = interleave(cells, for_mass.rule.size(), [&](const auto &cell, const auto &set) {
+      const Vector determinants = cell.geometry.determinants(for_mass.rule.points);
+      for (int q = 0; q < determinants.size(); ++q)
+        set(q, cell.material.density * for_mass.rule.weights[q] * determinants[q]);
+    });
+    root_scales = interleave(cells, n_nodes, [&](const CellClass &cell, const auto &set) {
+      const Vector roots = mass_scales(element, cell).cwiseSqrt();
+      for (int node = 0; node < n_nodes; ++node)
+        set(node, roots[node]);
+    });
+  }
 
   void store_matrices() {
     const std::size_t n_entries = data.size() / n_data * n_nodes * (n_nodes + 1) / 2;
@@ -201,12 +210,12 @@ private:
 
 } // namespace
 
-std::unique_ptr<CellKernels> make_distorted_kernels(const Element &element,
-                                                    const CellKernels::Cells &cells) {
+std::unique_ptr<CellKernels>
+make_distorted_kernels(const Element &element, const CellKernels::Cells &cells, const bool lumped) {
   const Element line({1, false}, element.degree());
   if (element.type().dim == 2)
-    return std::make_unique<DistortedKernels<2>>(element, line, cells);
-  return std::make_unique<DistortedKernels<3>>(element, line, cells);
+    return std::make_unique<DistortedKernels<2>>(element, line, cells, lumped);
+  return std::make_unique<DistortedKernels<3>>(element, line, cells, lumped);
 }
 
 } // namespace wavebound

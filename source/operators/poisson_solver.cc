@@ -10,48 +10,61 @@ Vector scaled_jacobi(const WaveOperators &operators, const Vector &weights) {
   constexpr double safety = 1.1;
   const VectorLayout &layout = operators.space().layout();
   const Vector inverse_diagonal = weights.cwiseAbs2();
-  Vector image = layout.zero();
+  Vector start = layout.zero();
   for (Eigen::Index i = 0; i < layout.n_owned; ++i)
-    image[i] = (uniform_number(mix(layout.comm.rank(), i)) - 0.5) / weights[i];
-  Lanczos lanczos(
-      layout,
+    start[i] = (uniform_number(mix(layout.comm.rank(), i)) - 0.5) / weights[i];
+  const double eigenvalue = estimate_largest_eigenvalue(
+      layout, [&](Vector &x, Vector &result) { operators.apply_stiffness(x, result); },
       [&](Vector &x, Vector &result) {
         result.head(layout.n_owned) = inverse_diagonal.cwiseProduct(x.head(layout.n_owned));
       },
-      image);
-  for (int step = 0; step < n_steps; ++step) {
-    operators.apply_stiffness(lanczos.next_vector(), image);
-    lanczos.absorb(image);
-  }
-  return inverse_diagonal / (safety * lanczos.largest_ritz_value());
+      std::move(start), n_steps);
+  return inverse_diagonal / (safety * eigenvalue);
 }
 
 } // namespace
 
 PoissonSolver::PoissonSolver(const WaveOperators &wave_operators, const double relative_tolerance)
     : operators(wave_operators), layout(operators.space().layout()), tolerance(relative_tolerance),
-      multigrid(std::in_place, operators.space(), level),
+      floating(operators.space()), multigrid(std::in_place, operators.space(), floating, level),
       weights(operators.stiffness_diagonal().cwiseSqrt().cwiseInverse()),
-      jacobi(scaled_jacobi(operators, weights)), residual(layout.zero()), step(layout.n_owned),
+      jacobi(operators.space().element().degree() > 1 ? scaled_jacobi(operators, weights)
+                                                      : Vector()),
+      constants(operators.space(), floating, weights.cwiseAbs2().cwiseInverse()),
+      residual(layout.zero()), step(layout.n_owned),
       iteration(
-          layout, [this](Vector &x, Vector &result) { operators.apply_stiffness(x, result); },
-          [this](Vector &x, Vector &result) { precondition(x, result); }, "Poisson solve") {}
+          layout, [this](Vector &x, Vector &result) { apply(x, result); },
+          [this](Vector &x, Vector &result) {
+            precondition(x, result);
+            constants.center(result);
+          },
+          "Poisson solve") {}
 
 Vector PoissonSolver::solve(const Vector &right_hand_side) {
+  // Twice, since what the first time leaves may itself be no more than its round-off.
+  Vector load = right_hand_side;
+  constants.balance(load);
+  constants.balance(load);
+
   Vector solution = layout.zero();
-  if (level == AlgebraicMultigrid::Level::vertices) {
+  const Element &element = operators.space().element();
+  const bool has_other_cycle = !element.type().simplex || element.degree() > 1;
+  if (level == AlgebraicMultigrid::Level::vertices && has_other_cycle) {
     constexpr int patience = 40;
-    if (const auto taken =
-            iteration.try_to_solve(right_hand_side, solution, tolerance, weights, patience)) {
+    if (const auto taken = iteration.try_to_solve(load, solution, tolerance, weights, patience)) {
       iterations = *taken;
       return solution;
     }
     level = AlgebraicMultigrid::Level::nodes;
-    multigrid.emplace(operators.space(), level);
+    multigrid.emplace(operators.space(), floating, level);
   }
-  iterations = iteration.solve(right_hand_side, solution, tolerance, weights);
-
+  iterations = iteration.solve(load, solution, tolerance, weights);
   return solution;
+}
+
+void PoissonSolver::apply(Vector &x, Vector &result) const {
+  operators.apply_stiffness(x, result);
+  constants.balance(result);
 }
 
 void PoissonSolver::update_residual(const Vector &right_hand_side, Vector &x) {

@@ -90,7 +90,7 @@ class RectangleKernels : public CellKernels {
 public:
   RectangleKernels(const Element &line, const Cells &cells)
       : mass(line.mass()), inverse_mass(line.to_nodes() * line.to_nodes().transpose()),
-        stiffness(line_stiffness(line)), factors(factors_of(cells)) {}
+        stiffness(line_stiffness(line)), factors(factors_of(line, cells)) {}
 
   [[gnu::flatten]] void apply(const CellForm form, const std::size_t batch, Pack *in,
                               Pack *out) const override {
@@ -141,12 +141,12 @@ private:
       add_stiffness_along<axis + 1>(factor, in, out);
   }
 
-  static std::vector<Pack> factors_of(const Cells &cells) {
-    return interleave(cells, dim + 1, [](const CellClass &cell, const auto &set) {
+  static std::vector<Pack> factors_of(const Element &line, const Cells &cells) {
+    return interleave(cells, dim + 1, [&](const CellClass &cell, const auto &set) {
       const Eigen::Matrix3d conductivity = cell.conductivity({});
       for (int d = 0; d < dim; ++d)
         set(d, conductivity(d, d));
-      set(dim, mass_scale(cell));
+      set(dim, mass_scales(line, cell)[0]);
     });
   }
 

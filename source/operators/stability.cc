@@ -10,7 +10,9 @@ Vector random_load(const Space &space) {
   constexpr std::uint64_t seed = 1;
   Vector load = space.layout().zero();
   for (std::size_t c = 0; c < space.n_owned_cells(); ++c) {
-    const double deviation = std::sqrt(mass_scale(space.cell_class(c)));
+    const auto &[geometry, material] = space.cell_class(c);
+    const double deviation =
+        std::sqrt(material.density * (geometry.min_determinant() + geometry.max_determinant()) / 2);
     const std::uint64_t hash = space.cell_seed(c, seed);
     for (int node = 0; node < space.element().size(); ++node)
       load[space.dofs().of_cell(c)[node]] += deviation * (uniform_number(mix(hash, node)) - 0.5);
@@ -28,21 +30,16 @@ double critical_time_step(const WaveOperators &operators) {
 
   const Space &space = operators.space();
   MassSolver mass(operators, 0, 1e-5);
-  Lanczos lanczos(
-      space.layout(),
+  const double eigenvalue = estimate_largest_eigenvalue(
+      space.layout(), [&](Vector &x, Vector &result) { operators.apply_stiffness(x, result); },
       [&](Vector &x, Vector &result) {
         if (!space.is_lumped())
           result.setZero();
         mass.solve(x, result);
       },
-      random_load(space));
-  Vector image = space.layout().zero();
-  for (int step = 0; step < n_steps; ++step) {
-    operators.apply_stiffness(lanczos.next_vector(), image);
-    lanczos.absorb(image);
-  }
+      random_load(space), n_steps);
 
-  const double limit = 2 / std::sqrt(safety * lanczos.largest_ritz_value());
+  const double limit = 2 / std::sqrt(safety * eigenvalue);
   const double shift = std::pow(10., 3 - std::floor(std::log10(limit)));
   return std::floor(limit * shift) / shift;
 }

@@ -1,5 +1,7 @@
+#include <wavebound/base/assertions.h>
 #include <wavebound/base/errors.h>
 #include <wavebound/base/format.h>
+#include <wavebound/fe/nodes.h>
 #include <wavebound/output/files.h>
 #include <wavebound/output/vtk_cell.h>
 #include <wavebound/output/vtu_writer.h>
@@ -68,12 +70,15 @@ VtuWriter::VtuWriter(const Space &finite_element_space) : space(finite_element_s
   interpolation = element.shapes(cell.points);
 
   // Each point stands for the node of the same rank along each axis, which lets cells share it.
-  std::vector<int> nodes;
-  for (Point point : cell.points) {
-    for (int d = 0; d < element.type().dim && !element.type().simplex; ++d)
-      point[d] = element.nodes()[std::lround(point[d] * degree)][0];
-    nodes.push_back(element.node_at(point));
+  const std::vector<Degrees> lattice = node_lattice(element.type(), degree);
+  std::vector<std::size_t> nodes;
+  for (const Point &point : cell.points) {
+    Degrees steps{};
+    for (int d = 0; d < 3; ++d)
+      steps[d] = static_cast<int>(std::lround(point[d] * degree));
+    nodes.push_back(std::find(lattice.begin(), lattice.end(), steps) - lattice.begin());
   }
+  WAVEBOUND_ASSERT(nodes.size() == lattice.size(), "VTK has a point for each node");
   std::vector<std::int32_t> numbers(space.layout().size, -1);
   std::vector<std::int64_t> offsets;
   for (std::size_t c = 0; c < space.n_owned_cells(); ++c) {

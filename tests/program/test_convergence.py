@@ -2,7 +2,7 @@
 import numpy as np
 import pytest
 
-from harness import BAD_INPUT, assert_bounds_hold, assert_same_results, simplex_degrees
+from harness import BAD_INPUT, assert_bounds_hold, assert_same_results
 from meshes import box, dimension, l_shape
 from solutions import (PULSE, bubble, evaluate, free_source, free_wave, gauss_rule, manufactured,
                        standing_benchmark)
@@ -20,10 +20,10 @@ def observed_order(rows, quantity, against="mesh_size"):
 
 
 @pytest.mark.parametrize("cell_type, coarsest, levels, degrees", [
-    ("line", 4, 4, [1, 2, 3, 4]), ("triangle", 4, 3, simplex_degrees()),
+    ("line", 4, 4, [1, 2, 3, 4]), ("triangle", 4, 3, [1, 2, 3]),
     ("quadrilateral", 4, 3, [1, 2, 3]),
     ("tetrahedron", 10, 2, [1]), ("tetrahedron", 6, 2, [2]), ("hexahedron", 8, 2, [1, 2]),
-    *[("tetrahedron", 6, 2, [degree]) for degree in simplex_degrees()[2:]]])
+    ("tetrahedron", 6, 2, [3])])
 def test_orders_in_space(wavebound, cell_type, coarsest, levels, degrees):
     # The step must be short for the error in space to dominate, the more so the higher the degree.
     fraction = {1: 0.5, 2: 0.3, 3: 0.02, 4: 0.002}[degrees[-1]]

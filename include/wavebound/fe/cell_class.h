@@ -29,6 +29,8 @@ struct CellClass {
 
 /// (κ∇φⱼ, ∇φᵢ) for the shape functions.
 Matrix cell_stiffness(const Element &element, const CellClass &cell);
+/// The same with another rule, of whose tables it needs the shape functions' gradients.
+Matrix cell_stiffness(const Element &element, const CellClass &cell, const Element::Tables &tables);
 
 /// Turn nodal values into coordinates in which ‖v‖²_μ and ‖∇v‖²_κ on the cell are sums of squares.
 Matrix velocity_coordinates(const Element &element, const CellClass &cell);

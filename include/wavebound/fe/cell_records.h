@@ -66,7 +66,8 @@ template <int dim>
 CellRecords describe_dofs(const Communicator &comm, const dealii::DoFHandler<dim, dim> &dof_handler,
                           const std::vector<MeshCell> &owned_cells, const Element &element);
 
-/// Has deal.II number and constrain the degrees of freedom, and returns the owned cells.
+/// Numbers and constrains the degrees of freedom, and returns the owned cells. deal.II does that,
+/// except on simplices above degree 2.
 CellRecords distribute_dofs(const DistributedMesh &mesh, const Element &element);
 
 } // namespace wavebound

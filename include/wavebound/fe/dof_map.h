@@ -11,7 +11,7 @@ namespace wavebound {
 
 /// Where the nodal values of the owned and the halo cells are in a local vector.
 ///
-/// A vector holds the rank's unknowns, then its Dirichlet nodes (always zero), then copies of other
+/// A vector holds the rank's unknowns, then its Dirichlet nodes, then copies of other
 /// ranks' values, and the hanging nodes. Cells index it directly once it is expanded.
 class DofMap {
 public:
@@ -31,6 +31,9 @@ public:
 
   /// The position of the first ghost or hanging node.
   [[nodiscard]] unsigned int first_expanded() const { return first_ghost; }
+
+  /// The position of the first hanging node. They fill the rest of a vector.
+  [[nodiscard]] unsigned int first_hanging_node() const { return first_hanging; }
 
   /// Fills the entries that the owned cells need from the unknowns.
   void expand(Vector &vector) const;

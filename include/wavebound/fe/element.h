@@ -11,9 +11,9 @@ namespace wavebound {
 
 /// The polynomials P_k or Q_k on a reference cell, in two bases.
 ///
-/// The shape functions are those of deal.II's FE_Q and FE_SimplexP, with x running fastest through
-/// the nodes. The modes are orthonormal, and the first is constant. Tables have a row for each
-/// point and a column for each function.
+/// The shape functions belong to reference_nodes(), as do those of deal.II's FE_Q, and of its
+/// FE_SimplexP up to degree 3. The modes are orthonormal, and the first is constant. Tables have a
+/// row for each point and a column for each function.
 class Element {
 public:
   /// A Gauss rule with the functions tabulated on it.

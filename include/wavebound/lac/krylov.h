@@ -37,12 +37,16 @@ public:
   std::optional<int> try_to_solve(const Vector &right_hand_side, Vector &x, double tolerance,
                                   const Vector &weights, int max_iterations);
 
+  /// The weighted norm of the residual with which the last solve ended.
+  [[nodiscard]] double last_residual() const { return std::sqrt(residual_square); }
+
 private:
   VectorLayout layout;
   LinearMap apply;
   LinearMap precondition;
   std::string name;
   Vector residual, direction, image;
+  double residual_square = 0;
 };
 
 /// The Lanczos process for A x = λ B x. The caller applies A, and so can do that for several
@@ -71,5 +75,9 @@ private:
   std::vector<double> diagonal, off_diagonal;
   bool exhausted = false;
 };
+
+/// The largest eigenvalue of A x = λ B x from below, after some steps of the Lanczos process.
+double estimate_largest_eigenvalue(const VectorLayout &layout, const LinearMap &a,
+                                   LinearMap inverse_of_b, Vector start, int n_steps);
 
 } // namespace wavebound

@@ -4,8 +4,6 @@
 #include <wavebound/lac/dense.h>
 #include <wavebound/lac/simd.h>
 
-#include <type_traits>
-
 namespace wavebound {
 
 /// Applies a matrix along one axis of a tensor: out(o, j, s) = Σᵢ matrix(i, j) in(o, i, s), where s

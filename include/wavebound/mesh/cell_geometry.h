@@ -26,14 +26,15 @@ public:
   /// det J at each point.
   [[nodiscard]] Vector determinants(const std::vector<Point> &points) const;
 
-  /// The lower triangle of a symmetric tensor, row by row, at each point. The width of `entries`
-  /// must cover the points.
   enum class Metric {
     /// JᵀJ / det J.
     of_fluxes,
     /// Its inverse.
     of_gradients
   };
+
+  /// The lower triangle of a metric, row by row, at each point. The width of `entries` must cover
+  /// the points.
   void tabulate(Metric metric, double factor, const std::vector<Point> &points, Rows entries) const;
 
   /// The area of a face over that of the reference face, at a point of the reference cell.

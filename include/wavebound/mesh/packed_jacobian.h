@@ -6,12 +6,13 @@
 
 namespace wavebound {
 
-/// The Jacobian of a multilinear map, with another cell or another point in each lane.
-template <int dim>
-struct PackedJacobian {
+/// The Jacobian of a multilinear map at a point.
+template <int dim, typename Number>
+struct MultilinearJacobian {
   /// coefficient(axes, i) is component i of CellGeometry::coefficient(axes).
   template <typename Coefficient, typename Coordinates>
-  [[gnu::always_inline]] PackedJacobian(const Coefficient &coefficient, const Coordinates &point) {
+  [[gnu::always_inline]] MultilinearJacobian(const Coefficient &coefficient,
+                                             const Coordinates &point) {
 #pragma GCC unroll 3
     for (int d = 0; d < dim; ++d)
 #pragma GCC unroll 3
@@ -33,10 +34,10 @@ struct PackedJacobian {
     determinant = dot(adjugate[0], columns[0]);
   }
 
-  using Direction = std::array<Pack, dim>;
+  using Direction = std::array<Number, dim>;
 
-  [[gnu::always_inline]] static Pack dot(const Direction &a, const Direction &b) {
-    const Pack sum = a[0] * b[0] + a[1] * b[1];
+  [[gnu::always_inline]] static Number dot(const Direction &a, const Direction &b) {
+    const Number sum = a[0] * b[0] + a[1] * b[1];
     return dim == 2 ? sum : sum + a[dim - 1] * b[dim - 1];
   }
 
@@ -47,7 +48,11 @@ struct PackedJacobian {
   std::array<Direction, dim> columns;
   /// The rows of det J · J⁻¹.
   std::array<Direction, dim> adjugate;
-  Pack determinant;
+  Number determinant;
 };
+
+/// With another cell or another point in each lane.
+template <int dim>
+using PackedJacobian = MultilinearJacobian<dim, Pack>;
 
 } // namespace wavebound

@@ -1,12 +1,13 @@
 #pragma once
 
-#include <wavebound/fe/space.h>
+#include <wavebound/fe/floating_parts.h>
 
 #include <memory>
 
 namespace wavebound {
 
-/// Approximates K⁻¹ on a subspace, by a cycle of Trilinos's algebraic multigrid.
+/// Approximates K⁻¹ on a subspace, by a cycle of Trilinos's algebraic multigrid. On floating
+/// parts, where K is singular, its diagonal is raised slightly.
 class AlgebraicMultigrid {
 public:
   enum class Level {
@@ -17,7 +18,7 @@ public:
     nodes
   };
 
-  AlgebraicMultigrid(const Space &finite_element_space, Level level);
+  AlgebraicMultigrid(const Space &finite_element_space, const FloatingParts &floating, Level level);
   ~AlgebraicMultigrid();
 
   /// Adds the correction for a residual to x.

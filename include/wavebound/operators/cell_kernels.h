@@ -12,12 +12,6 @@ enum class CellForm {
   inverse_mass
 };
 
-/// μ times a typical det J.
-inline double mass_scale(const CellClass &cell) {
-  return cell.material.density *
-         (cell.geometry.min_determinant() + cell.geometry.max_determinant()) / 2;
-}
-
 /// Applies cell matrices to a batch of cells with one cell in each lane.
 class CellKernels {
 public:
@@ -52,7 +46,7 @@ protected:
   }
 };
 
-/// A cell's matrix is a combination of a few reference matrices.
+/// A cell's matrix is a reference matrix, or its conductivity between two of them.
 std::unique_ptr<CellKernels> make_simplex_kernels(const Element &element,
                                                   const CellKernels::Cells &cells);
 
@@ -61,7 +55,8 @@ std::unique_ptr<CellKernels> make_rectangle_kernels(const Element &element,
                                                     const CellKernels::Cells &cells);
 
 /// Sum-factorised quadrature on any quadrilaterals or hexahedra that share one Gauss rule.
+/// With a lumped mass they have only the stiffness.
 std::unique_ptr<CellKernels> make_distorted_kernels(const Element &element,
-                                                    const CellKernels::Cells &cells);
+                                                    const CellKernels::Cells &cells, bool lumped);
 
 } // namespace wavebound

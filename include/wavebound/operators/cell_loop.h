@@ -20,6 +20,9 @@ public:
   /// pass through the cache once. It expands `in` when they are complete.
   void add(CellForm form, Vector &in, Vector &out, const Prepare &prepare) const;
 
+  /// Adds the cells' consistent mass matrices, each times `plain` + `attenuated` γ.
+  void add_mass(double plain, double attenuated, const Vector &in, Vector &out) const;
+
   /// Adds the diagonals of the cells' matrices.
   void add_diagonal(CellForm form, Vector &out) const;
 
@@ -37,8 +40,8 @@ private:
     bool needs_expansion;
   };
 
-  void add_batch(const Space &space, const std::vector<unsigned int> &nodes,
-                 const std::size_t *cells, std::size_t number);
+  void add_batch(const std::vector<unsigned int> &nodes, const std::size_t *cells,
+                 std::size_t number);
 
   void gather(const Batch &batch, const double *vector) const;
   void scatter(const Batch &batch, double *vector) const;
@@ -48,6 +51,8 @@ private:
   std::vector<std::unique_ptr<CellKernels>> kinds;
   std::vector<Batch> batches;
   std::vector<unsigned int> indices;
+  /// γ in each batch. Empty if it is zero on all cells.
+  std::vector<Pack> attenuations;
   mutable std::vector<Pack> values;
   mutable std::vector<Pack> results;
 };

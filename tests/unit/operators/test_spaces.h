@@ -1,6 +1,5 @@
 #pragma once
 
-#include <wavebound/base/deal_ii_version.h>
 #include <wavebound/base/format.h>
 #include <wavebound/load/load.h>
 #include <wavebound/mesh/box.h>
@@ -27,8 +26,9 @@ inline std::vector<Variant> all_variants() {
       {{1, false}, 1},       {{1, false}, 4},       {{2, false}, 1},
       {{2, false}, 4},       {{3, false}, 1},       {{3, false}, 2},
       {{2, false}, 3, true}, {{3, false}, 1, true}, {{3, false}, 2, true}};
-  for (int degree = 1; degree <= compatibility::max_simplex_degree; ++degree)
+  for (int degree = 1; degree <= 3; ++degree)
     variants.insert(variants.end(), {{{2, true}, degree}, {{3, true}, degree}});
+  variants.push_back({{2, true}, limits::triangle_degree});
   return variants;
 }
 
