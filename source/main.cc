@@ -2,34 +2,46 @@
 
 #include <deal.II/base/mpi.h>
 
+#include <algorithm>
+#include <csignal>
 #include <cstdlib>
-#include <string_view>
 
 namespace {
 
-/// On one machine Open MPI need not search for fast networks, and without a launcher it needs no
-/// daemon. Each takes a quarter of a second. Settings in the environment are kept.
-void shorten_local_start() {
-  const auto variable = [](const char *name) {
-    const char *value = std::getenv(name);
-    return std::string_view(value == nullptr ? "" : value);
-  };
-  const bool is_alone = variable("PMIX_RANK").empty() && variable("PMI_RANK").empty() &&
-                        variable("SLURM_PROCID").empty();
-  const std::string_view n_ranks = variable("OMPI_COMM_WORLD_SIZE");
-  if (n_ranks.empty() ? is_alone : n_ranks == variable("OMPI_COMM_WORLD_LOCAL_SIZE"))
+bool is_any_set(const std::initializer_list<const char *> variables) {
+  return std::any_of(variables.begin(), variables.end(),
+                     [](const char *name) { return std::getenv(name) != nullptr; });
+}
+
+/// Settings in the environment are kept. Under a launcher the transports are the site's choice.
+void configure_open_mpi() {
+  // MPI-IO would name a semaphore after checkpoint.bin, which all jobs on a machine would share.
+  setenv("OMPI_MCA_sharedfp", "^sm", 0);
+  if (is_any_set({"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID"}))
+    return;
+
+  // A lone process needs no network and no daemon, which take a quarter of a second each.
+  if (!is_any_set({"OMPI_MCA_pml", "OMPI_MCA_btl"})) {
     setenv("OMPI_MCA_pml", "ob1", 0);
-  if (n_ranks.empty() && is_alone)
+    setenv("OMPI_MCA_btl", "self", 0);
+  }
+  if (!is_any_set({"OMPI_MCA_ess_singleton_isolated"})) {
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    // All such processes get the same temporary directory, and remove it under each other.
+    setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
+  }
 }
 
 } // namespace
 
 int main(int argc, char **argv) {
-  shorten_local_start();
-  // PETSc, which deal.II starts too, must not see options such as --help.
+  configure_open_mpi();
+  // PETSc, which deal.II starts too, must not see options such as --help, and it undoes nohup.
+  struct sigaction on_hangup {};
+  sigaction(SIGHUP, nullptr, &on_hangup);
   int n_library_arguments = 1;
   char **library_arguments = argv;
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(n_library_arguments, library_arguments, 1);
+  sigaction(SIGHUP, &on_hangup, nullptr);
   return wavebound::run_program(argc, argv);
 }

@@ -60,8 +60,10 @@ ExitStatus run_case(Session &session, const Case &given, const bool check_only) 
 
 ExitStatus execute(const Communicator &comm, Log &log, const CommandLine &command) {
   if (const auto text = information(command.action)) {
-    if (comm.is_root())
-      std::cout << *text;
+    comm.on_root([&] {
+      if (!(std::cout << *text << std::flush))
+        throw RunError(concat("Cannot write to standard output: ", std::strerror(errno), "."));
+    });
     return ExitStatus::done;
   }
 

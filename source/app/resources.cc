@@ -2,6 +2,7 @@
 #include <wavebound/base/errors.h>
 #include <wavebound/base/format.h>
 #include <wavebound/base/memory.h>
+#include <wavebound/base/memory_pools.h>
 #include <wavebound/mesh/cell_geometry.h>
 #include <wavebound/mesh/cell_map.h>
 
@@ -11,12 +12,20 @@
 namespace wavebound {
 namespace {
 
-int ranks_on_this_machine(const Communicator &comm) {
+/// Each pool is divided among the ranks that draw on it.
+double memory_for_this_rank(const Communicator &comm) {
+  const std::vector<MemoryPool> pools = memory_pools();
   MPI_Comm machine = MPI_COMM_NULL;
   MPI_Comm_split_type(comm.get(), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
-  const int size = Communicator(machine).size();
+  std::map<std::uint64_t, int> n_users;
+  for (const MemoryPool &pool : Communicator(machine).gather_all(pools))
+    ++n_users[pool.id];
   MPI_Comm_free(&machine);
-  return size;
+
+  double bytes = process_memory_limit();
+  for (const MemoryPool &pool : pools)
+    bytes = std::min(bytes, pool.bytes / n_users[pool.id]);
+  return bytes;
 }
 
 /// About how many shapes there are among the refined cells, from a sample of the coarse ones.
@@ -89,8 +98,7 @@ MemoryPlan::MemoryPlan(const Case &given, const int n_ranks) {
 }
 
 void MemoryPlan::check(const Communicator &comm) const {
-  const double available =
-      comm.min(std::min(process_memory_limit(), machine_memory() / ranks_on_this_machine(comm)));
+  const double available = comm.min(memory_for_this_rank(comm));
   if (bytes > available)
     throw InputError(concat(std::setprecision(3), "A run with about ", n_dofs,
                             " unknowns needs about ", bytes / 1e9, " GB of memory on each of its ",

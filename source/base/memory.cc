@@ -1,11 +1,10 @@
 #include <wavebound/base/memory.h>
+#include <wavebound/base/memory_pools.h>
 
 #include <algorithm>
 #include <cstdint>
-#include <fstream>
 #include <sys/mman.h>
 #include <sys/resource.h>
-#include <unistd.h>
 
 #ifdef __GLIBC__
 #include <malloc.h>
@@ -13,20 +12,13 @@
 
 namespace wavebound {
 
-double machine_memory() {
-  double bytes =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
-  for (const char *file :
-       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"})
-    if (double limit = 0; std::ifstream(file) >> limit)
-      bytes = std::min(bytes, limit);
-  return bytes;
-}
-
 double process_memory_limit() {
   rlimit address_space{RLIM_INFINITY, RLIM_INFINITY};
   getrlimit(RLIMIT_AS, &address_space);
-  return std::min(static_cast<double>(address_space.rlim_cur), machine_memory());
+  auto bytes = static_cast<double>(address_space.rlim_cur);
+  for (const MemoryPool &pool : memory_pools())
+    bytes = std::min(bytes, pool.bytes);
+  return bytes;
 }
 
 double peak_memory() {

@@ -1,3 +1,4 @@
+#include <wavebound/base/deal_ii_version.h>
 #include <wavebound/base/errors.h>
 #include <wavebound/mesh/bisection.h>
 #include <wavebound/mesh/describe_cells.h>
@@ -101,6 +102,7 @@ std::shared_ptr<dealii::Triangulation<dim>> make_fully_distributed(const Communi
     cells[c].id = id.to_binary<dim>();
     cells[c].subdomain_id = owns_cells ? piece.owners[c] : dealii::numbers::artificial_subdomain_id;
     cells[c].level_subdomain_id = cells[c].subdomain_id;
+    compatibility::set_material_id(cells[c], piece.mesh.cells[c].region);
     cells[c].manifold_id = dealii::numbers::flat_manifold_id;
     cells[c].manifold_line_ids.fill(dealii::numbers::flat_manifold_id);
     cells[c].manifold_quad_ids.fill(dealii::numbers::flat_manifold_id);
@@ -142,6 +144,16 @@ private:
   std::map<Vertices, int> parts;
 };
 
+/// A lost id would silently give a cell another material.
+template <int dim>
+void check_material_ids(const dealii::Triangulation<dim> &tria, const CoarseMesh &mesh) {
+  for (const auto &cell : tria.active_cell_iterators())
+    if (cell->is_locally_owned() &&
+        cell->material_id() != mesh.cells[coarse_ancestor<dim>(cell)->index()].region)
+      throw RunError("deal.II " DEAL_II_PACKAGE_VERSION " has changed the materials of the mesh. "
+                     "Build wavebound with one of the versions that doc/install.md lists.");
+}
+
 template <int dim>
 std::vector<MeshCell> describe_labelled_cells(const dealii::Triangulation<dim> &tria,
                                               const CoarseMesh &mesh) {
@@ -157,6 +169,7 @@ DistributedMesh::DistributedMesh(const Communicator &communicator, const CoarseM
                                  const int refinements, const CellSelector &refine_where)
     : comm(communicator), type(coarse.type) {
   const auto adopt = [&](const auto &triangulation, const CoarseMesh &mesh) {
+    comm.fail_together([&] { check_material_ids(*triangulation, mesh); });
     tria = triangulation;
     cells = describe_labelled_cells(*triangulation, mesh);
   };

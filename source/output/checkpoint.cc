@@ -2,7 +2,7 @@
 #include <wavebound/base/format.h>
 #include <wavebound/base/hash.h>
 #include <wavebound/output/checkpoint.h>
-#include <wavebound/output/files.h>
+#include <wavebound/output/parallel_file.h>
 
 #include <fstream>
 #include <numeric>
@@ -33,9 +33,36 @@ struct Preamble {
 /// A record is the two words of a CellKey, then the cell's numbers.
 constexpr Word key_words = 2;
 
-template <typename T>
-std::string_view bytes(const T *items, const std::size_t n) {
-  return {reinterpret_cast<const char *>(items), n * sizeof(T)};
+/// JSON has no NaN and no infinity, so each stands as an object with this one key.
+constexpr const char *non_finite_key = "non-finite";
+
+void spell_non_finite(Json &json) {
+  if (json.is_structured()) {
+    for (Json &child : json)
+      spell_non_finite(child);
+  } else if (json.is_number_float() && !std::isfinite(json.get<double>())) {
+    json = Json::object({{non_finite_key, std::to_string(json.get<double>())}});
+  }
+}
+
+void restore_non_finite(Json &json) {
+  if (json.contains(non_finite_key))
+    json = std::stod(json[non_finite_key].get<std::string>());
+  else if (json.is_structured())
+    for (Json &child : json)
+      restore_non_finite(child);
+}
+
+/// Version 1 has null for such a number in its lists of integrals.
+void restore_nulls_in_lists(Json &header) {
+  for (Json &list : header)
+    if (list.is_array())
+      std::replace(list.begin(), list.end(), Json(), Json(std::nan("")));
+}
+
+std::string header_text(Json header) {
+  spell_non_finite(header);
+  return header.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 
 } // namespace
@@ -44,46 +71,31 @@ void Checkpoint::write(const std::filesystem::path &file, const Space &space, co
                        const Matrix &cell_data) {
   const Communicator &comm = space.communicator();
   const Word n_values = cell_data.rows();
+  const std::string text = comm.is_root() ? header_text(header) : "";
+  std::string piece = comm.is_root() ? std::string(sizeof(Preamble), '\0') + text : "";
+
   std::vector<Word> record(key_words + n_values);
-  std::vector<Word> records;
-  records.reserve(record.size() * space.n_owned_cells());
+  const std::size_t record_bytes = record.size() * sizeof(Word);
+  piece.reserve(piece.size() + record_bytes * space.n_owned_cells());
   Word checksum = 0;
   for (Eigen::Index cell = 0; cell < cell_data.cols(); ++cell) {
     record[0] = space.cell(cell).key.coarse_cell;
     record[1] = space.cell(cell).key.path;
     std::memcpy(&record[key_words], cell_data.col(cell).data(), n_values * sizeof(Word));
     checksum += ListHash()(record);
-    records.insert(records.end(), record.begin(), record.end());
+    piece.append(reinterpret_cast<const char *>(record.data()), record_bytes);
   }
 
-  const std::string text = header.dump(-1, ' ', false, Json::error_handler_t::replace);
   const auto checksums = comm.gather_all(std::vector<Word>{checksum});
   Preamble preamble;
-  preamble.header_bytes =
-      static_cast<Word>(comm.sum(comm.is_root() ? static_cast<double>(text.size()) : 0));
+  preamble.header_bytes = text.size();
   preamble.n_cells = space.n_global_cells();
   preamble.n_per_cell = n_values;
   preamble.cell_checksum = std::accumulate(checksums.begin(), checksums.end(), Word{0});
   preamble.header_checksum = preamble.checksum_with(text);
-  const Word offset =
-      sizeof(Preamble) + preamble.header_bytes + comm.sum_below(records.size()) * sizeof(Word);
-
-  try {
-    comm.on_root([&] {
-      File(unfinished(file), File::Mode::create)
-          .write_at(0, std::string(bytes(&preamble, 1)) + text);
-    });
-    comm.fail_together([&] {
-      File part(unfinished(file), File::Mode::modify);
-      part.write_at(offset, bytes(records.data(), records.size()));
-      part.synchronize();
-    });
-    comm.on_root([&] { finish_file(file); });
-  } catch (const RunError &) {
-    std::error_code ignored;
-    std::filesystem::remove(unfinished(file), ignored);
-    throw;
-  }
+  if (comm.is_root())
+    std::memcpy(piece.data(), &preamble, sizeof(preamble));
+  replace_file_together(comm, file, piece);
 }
 
 Checkpoint::Checkpoint(const Communicator &comm, std::filesystem::path file)
@@ -108,9 +120,10 @@ void Checkpoint::read_header() {
   if (!in.read(reinterpret_cast<char *>(&preamble), sizeof(preamble)) ||
       preamble.signature != magic)
     refuse_damaged("it does not start like one");
-  if (preamble.version != format_version)
-    refuse(concat("it has format version ", preamble.version, ", and this program reads version ",
-                  format_version, ". Use the version of wavebound that wrote it."));
+  if (preamble.version < 1 || preamble.version > format_version)
+    refuse(concat("it has format version ", preamble.version,
+                  ", and this program reads versions 1 to ", format_version,
+                  ". Use the version of wavebound that wrote it."));
 
   const Word size = std::filesystem::file_size(path);
   if (preamble.header_bytes > size)
@@ -121,6 +134,7 @@ void Checkpoint::read_header() {
   if (preamble.checksum_with(text) != preamble.header_checksum)
     refuse_damaged("the checksum of its header is wrong");
 
+  file_version = preamble.version;
   n_cells = preamble.n_cells;
   n_per_cell = preamble.n_per_cell;
   cell_checksum = preamble.cell_checksum;
@@ -129,6 +143,10 @@ void Checkpoint::read_header() {
   if (size != expected)
     refuse_damaged(size < expected ? "it is truncated" : "it is too long");
   content = Json::parse(text);
+  if (file_version == 1)
+    restore_nulls_in_lists(content);
+  else
+    restore_non_finite(content);
 }
 
 Matrix Checkpoint::cell_data(const Space &space) const {

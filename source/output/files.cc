@@ -11,15 +11,20 @@
 namespace wavebound {
 namespace {
 
-[[noreturn]] void cannot_write(const std::filesystem::path &file, const int code) {
+/// There are too many of these to wait for the disk after each.
+bool belongs_to_snapshots(const std::filesystem::path &file) {
+  return file.extension() == ".vtu" || file.extension() == ".pvtu" || file.extension() == ".pvd";
+}
+
+} // namespace
+
+void cannot_write(const std::filesystem::path &file, const int code) {
   const bool full = code == ENOSPC || code == EDQUOT || code == EFBIG;
   throw RunError(concat("Cannot write ", file.string(), ": ", std::strerror(code), ". ",
                         full ? "Free some space, lower Output/Snapshots, or choose"
                              : "Check the permissions, or choose",
                         " another Output/Directory."));
 }
-
-} // namespace
 
 File::File(std::filesystem::path file, const Mode mode)
     : path(std::move(file)),
@@ -70,9 +75,26 @@ std::uint64_t File::size() const {
   return ::lseek(descriptor, 0, SEEK_END);
 }
 
-void File::synchronize() {
-  if (::fsync(descriptor) != 0)
+void File::reserve(const std::uint64_t length) {
+  if (::fallocate(descriptor, 0, 0, static_cast<off_t>(length)) == 0)
+    return;
+  if (errno == ENOSPC || errno == EDQUOT)
     fail();
+  truncate(length);
+}
+
+// Closing a duplicate brings out the errors of closing, and leaves the file open.
+void File::flush() {
+  const int duplicate = ::dup(descriptor);
+  if (duplicate < 0 || ::close(duplicate) != 0)
+    fail();
+}
+
+void File::synchronize() {
+  // EINVAL means that this file system has nothing to wait for.
+  if (::fsync(descriptor) != 0 && errno != EINVAL)
+    fail();
+  flush();
 }
 
 std::filesystem::path unfinished(const std::filesystem::path &file) {
@@ -86,7 +108,12 @@ void finish_file(const std::filesystem::path &file) {
 
 void replace_file(const std::filesystem::path &file, const std::string_view content) {
   try {
-    File(unfinished(file), File::Mode::create).write_at(0, content);
+    File part(unfinished(file), File::Mode::create);
+    part.write_at(0, content);
+    if (belongs_to_snapshots(file))
+      part.flush();
+    else
+      part.synchronize();
     finish_file(file);
   } catch (const RunError &) {
     ::unlink(unfinished(file).c_str());

@@ -72,10 +72,12 @@ void Log::copy_to(const std::filesystem::path &path) {
   check();
 }
 
-void Log::check() const {
+void Log::check() {
   comm.on_root([&] {
     if (failure)
       std::rethrow_exception(failure);
+    if (file)
+      file->flush();
   });
 }
 

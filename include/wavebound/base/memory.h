@@ -4,11 +4,7 @@
 
 namespace wavebound {
 
-/// In bytes: the machine's memory, or less if a control group limits it, as batch systems and
-/// containers do. The ranks on one machine share it.
-double machine_memory();
-
-/// The same, or less if this process's address space is limited.
+/// In bytes: the least of the memory pools and the address space that this process may use.
 double process_memory_limit();
 
 /// The most that this process has held so far.

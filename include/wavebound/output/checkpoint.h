@@ -11,15 +11,18 @@ namespace wavebound {
 /// can be read on any number of ranks. doc/output.md gives the format.
 class Checkpoint {
 public:
-  static constexpr std::uint64_t format_version = 1;
+  static constexpr std::uint64_t format_version = 2;
 
-  /// Takes the root's header, and a column for each owned cell. The old file stays whole until the
-  /// new one is on the disk.
+  /// Takes the root's header, which may hold NaN and infinities, and a column for each owned cell.
+  /// The old file stays whole until the new one is on the disk.
   static void write(const std::filesystem::path &file, const Space &space, const Json &header,
                     const Matrix &cell_data);
 
   /// Throws an InputError if the file is missing or damaged, or has a later format.
   Checkpoint(const Communicator &comm, std::filesystem::path file);
+
+  /// The format of this file, from 1 to format_version.
+  [[nodiscard]] std::uint64_t version() const { return file_version; }
 
   [[nodiscard]] const Json &header() const { return content; }
 
@@ -35,6 +38,7 @@ private:
 
   std::filesystem::path path;
   Json content;
+  std::uint64_t file_version = 0;
   std::uint64_t n_cells = 0;
   std::uint64_t n_per_cell = 0;
   std::uint64_t cell_checksum = 0;

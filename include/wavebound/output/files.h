@@ -7,7 +7,11 @@
 
 namespace wavebound {
 
-/// A file for writing. Every failure, a full disk included, throws a RunError that names it.
+/// Throws the RunError for a file that could not be written, given the value of errno.
+[[noreturn]] void cannot_write(const std::filesystem::path &file, int code);
+
+/// A file for writing. Every failure, a full disk included, throws a RunError that names it. Some
+/// show only in flush() or synchronize(), so one of them must follow the last write.
 class File {
 public:
   enum class Mode { create, modify };
@@ -25,7 +29,13 @@ public:
   void truncate(std::uint64_t length);
   [[nodiscard]] std::uint64_t size() const;
 
-  /// Waits until the content is on the disk.
+  /// Sets the length, and claims the space for it where the file system can.
+  void reserve(std::uint64_t length);
+
+  /// Hands the content to the file system, as closing the file does.
+  void flush();
+
+  /// The same, and waits until it is on the disk.
   void synchronize();
 
 private:

@@ -32,7 +32,7 @@ public:
   void record(const std::string &text);
 
   /// Throws on all ranks if the copy could not be written.
-  void check() const;
+  void check();
 
 private:
   void print(const std::string &text);
