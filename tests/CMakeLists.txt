@@ -1,55 +1,72 @@
-find_package(GTest QUIET)
-if(NOT GTest_FOUND)
-  message(STATUS "GoogleTest was not found, so there are no tests. tools/test installs it.")
+# The system's Python comes first: it is the one that sees the distribution's VTK and pytest.
+find_program(PYTHON python3 HINTS /usr/bin)
+find_program(MPIEXEC NAMES mpirun mpiexec)
+if(NOT PYTHON OR NOT MPIEXEC)
+  message(WARNING "The tests need python3 and mpirun. tools/test installs them.")
   return()
 endif()
-find_program(MPIEXEC NAMES mpirun mpiexec REQUIRED)
-# The system's Python comes first: it is the one that sees the distribution's VTK and pytest.
-find_program(PYTHON python3 HINTS /usr/bin REQUIRED)
+add_custom_target(test_programs)
+add_dependencies(test_programs wavebound wavebound_api)
 
-file(GLOB unit_sources CONFIGURE_DEPENDS unit/*/*.cc)
-add_library(unit_test_objects OBJECT ${unit_sources})
-target_link_libraries(unit_test_objects GTest::gtest)
-wavebound_setup_target(unit_test_objects ${flavour})
-wavebound_speed_up_build(unit_test_objects <gtest/gtest.h>)
-target_compile_options(unit_test_objects PRIVATE -O1)
-target_compile_definitions(unit_test_objects PRIVATE
-                           WAVEBOUND_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+find_package(GTest QUIET)
+if(GTest_FOUND)
+  file(GLOB unit_sources CONFIGURE_DEPENDS unit/*/*.cc)
+  add_library(unit_test_objects OBJECT ${unit_sources})
+  target_link_libraries(unit_test_objects GTest::gtest)
+  wavebound_setup_target(unit_test_objects ${flavour})
+  wavebound_speed_up_build(unit_test_objects <gtest/gtest.h>)
+  target_compile_options(unit_test_objects PRIVATE -O1)
+  target_compile_definitions(unit_test_objects PRIVATE
+                             WAVEBOUND_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 
-add_executable(unit_tests unit/main.cc $<TARGET_OBJECTS:unit_test_objects>)
-target_link_libraries(unit_tests wavebound_library GTest::gtest)
-wavebound_setup_target(unit_tests ${flavour})
+  add_executable(unit_tests unit/main.cc $<TARGET_OBJECTS:unit_test_objects>)
+  target_link_libraries(unit_tests wavebound_library GTest::gtest)
+  wavebound_setup_target(unit_tests ${flavour})
+  add_dependencies(test_programs unit_tests)
+  set(unit_tests_file $<TARGET_FILE:unit_tests>)
+else()
+  message(STATUS "GoogleTest was not found, so ctest has only the tests of the whole program.")
+endif()
 
-# deal.II checks its arguments only in its debug library.
-add_executable(wavebound_debug ../source/main.cc ${deal_ii_sources} $<TARGET_OBJECTS:numerics>)
-wavebound_setup_target(wavebound_debug DEBUG)
-
-add_custom_target(test_programs DEPENDS wavebound wavebound_api wavebound_debug unit_tests)
-
-set(environment
-    OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
-    OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1
-    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PYTHONDONTWRITEBYTECODE=1
-    MPIEXEC=${MPIEXEC} WAVEBOUND=$<TARGET_FILE:wavebound>
-    WAVEBOUND_DEBUG=$<TARGET_FILE:wavebound_debug> WAVEBOUND_BUILD=${PROJECT_BINARY_DIR})
-
-function(add_wavebound_test name)
-  add_test(NAME ${name} COMMAND ${ARGN})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 1200)
-endfunction()
-
-add_wavebound_test(unit unit_tests --gtest_brief=1)
-foreach(ranks 2 3)
-  add_wavebound_test(unit_on_${ranks}_ranks ${MPIEXEC} -n ${ranks} $<TARGET_FILE:unit_tests>
-                     --gtest_brief=1 --gtest_filter=Parallel*)
+# The program with its own assertions, and with those of deal.II's debug library where there is one.
+# The tests that need it build it.
+set(debug_flavour ${flavour})
+if(DEBUG IN_LIST DEAL_II_BUILD_TYPES)
+  set(debug_flavour DEBUG)
+endif()
+add_library(debug_numerics OBJECT EXCLUDE_FROM_ALL ${numerics_sources})
+wavebound_speed_up_build(debug_numerics)
+foreach(source ${numerics_sources})
+  # The same units as in the program.
+  get_source_file_property(own_options ${source} DIRECTORY ${PROJECT_SOURCE_DIR} COMPILE_OPTIONS)
+  if(own_options)
+    set_source_files_properties(${source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  endif()
 endforeach()
-
-file(GLOB program_tests CONFIGURE_DEPENDS program/test_*.py)
-foreach(file ${program_tests})
-  get_filename_component(name ${file} NAME_WE)
-  string(REPLACE test_ "" name ${name})
-  add_wavebound_test(${name} ${PYTHON} -m pytest -q -p no:cacheprovider ${file})
+add_executable(wavebound_debug EXCLUDE_FROM_ALL ../source/main.cc ${deal_ii_sources}
+               $<TARGET_OBJECTS:debug_numerics>)
+foreach(target debug_numerics wavebound_debug)
+  wavebound_setup_target(${target} ${debug_flavour})
+  target_compile_definitions(${target} PRIVATE WAVEBOUND_ASSERTIONS EIGEN_NO_DEBUG
+                             WAVEBOUND_VERSION="${PROJECT_VERSION}")
+  target_compile_options(${target} PRIVATE -Og)
 endforeach()
+add_dependencies(test_programs wavebound_debug)
+
+# ctest asks pytest and GoogleTest for their cases each time that it starts.
+set(entries ${CMAKE_CURRENT_BINARY_DIR}/entries.cmake)
+file(GENERATE OUTPUT ${CMAKE_CURRENT_BINARY_DIR}/discover.cmake CONTENT "
+execute_process(RESULT_VARIABLE failed COMMAND [[${PYTHON}]] -B
+  [[${CMAKE_CURRENT_SOURCE_DIR}/ctest_entries.py]] [[${entries}]]
+  [[--cmake=${CMAKE_COMMAND}]] [[--build=${PROJECT_BINARY_DIR}]] [[--mpiexec=${MPIEXEC}]]
+  [[--program=$<TARGET_FILE:wavebound>]] [[--debug-program=$<TARGET_FILE:wavebound_debug>]]
+  [[--unit-tests=${unit_tests_file}]])
+if(failed)
+  message(FATAL_ERROR [[The tests could not be listed.]])
+endif()
+include([[${entries}]])
+")
+set_property(DIRECTORY PROPERTY TEST_INCLUDE_FILES ${CMAKE_CURRENT_BINARY_DIR}/discover.cmake)
 
 # Not a test: tools/benchmark runs it.
 add_executable(kernel_benchmark EXCLUDE_FROM_ALL benchmark/kernels.cc)

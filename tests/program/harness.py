@@ -4,7 +4,6 @@ WAVEBOUND names the binary and MPIEXEC the launcher. A case is a dict such as
 {"Mesh/Dimension": 1, "Estimator/Damping": [0.3, 1]}, or the path of a parameter file.
 """
 import contextlib
-import functools
 import json
 import os
 import re
@@ -31,19 +30,13 @@ OPEN_MPI = {
     "OMPI_MCA_btl": "^tcp",
     # These shorten the start and the end of a run.
     "OMPI_MCA_pml": "ob1",
-    "OMPI_MCA_ess_singleton_isolated": "1",
     "OMPI_MCA_odls_base_sigkill_timeout": "0",
 }
 FAILURE, BAD_INPUT, STOPPED_EARLY = 1, 2, 3
 
 
-@functools.cache
 def simplex_degrees():
-    """Cubic simplices need deal.II 9.6."""
-    text = subprocess.run([os.environ["WAVEBOUND"], "--version"], env=OPEN_MPI | os.environ,
-                          capture_output=True, text=True, check=True).stdout
-    version = tuple(map(int, re.search(r"deal\.II (\d+)\.(\d+)", text).groups()))
-    return [1, 2, 3] if version >= (9, 6) else [1, 2]
+    return [1, 2, 3]
 
 
 def as_text(value):
@@ -160,6 +153,7 @@ def assert_same_results(run, other, tolerance=1e-6):
     summary, expected = run.summary, other.summary
     for key in ("cells", "dofs", "steps", "time_step", "final_time"):
         assert summary[key] == pytest.approx(expected[key], rel=1e-9), key
+    assert expected["results"]
     for result, wanted in zip(summary["results"], expected["results"], strict=True):
         round_off = 1e-11 * wanted.get("solution_norm", 0)
         assert result == pytest.approx(wanted, rel=tolerance, abs=round_off)
@@ -169,6 +163,7 @@ def assert_same_table(run, other, name, tolerance=1e-6):
     """Each column but the wall time agrees, relative to its largest value."""
     table, expected = run.table(name), other.table(name)
     assert table.dtype.names == expected.dtype.names
+    assert len(table) == len(expected) > 0
     for column in set(expected.dtype.names) - {"seconds"}:
         np.testing.assert_allclose(table[column], expected[column], rtol=0, err_msg=column,
                                    atol=tolerance * np.nanmax(np.abs(expected[column])))

@@ -17,6 +17,7 @@ def check_reference_case(wavebound, name, ranks, snapshots=0):
     assert (summary["cells"], summary["steps"]) == (expected["cells"], expected["steps"])
     assert summary["ranks"] == ranks
     assert 0.96 <= summary["critical_time_step"] / expected["critical_time_step"] <= 1.01
+    assert expected["results"]
     tolerance = expected["tolerance"]
     for result, wanted in zip(summary["results"], expected["results"], strict=True):
         for key, value in wanted.items():

@@ -75,7 +75,7 @@ def test_a_full_disk_leaves_no_half_written_file(wavebound, monkeypatch, culprit
     assert re.search(f"Cannot write .*{culprit}.* space", run.message)
     files = files_in(run.directory)
     assert not [name for name in files if name.endswith((".part", ".json", ".bin"))]
-    assert all(content.endswith(b"\n") for content in files.values())
+    assert files and all(content.endswith(b"\n") for content in files.values())
     if culprit != ".vtu":
         assert Fields(run.snapshots()[-1][1]).n_cells > 0
 
@@ -83,6 +83,7 @@ def test_a_full_disk_leaves_no_half_written_file(wavebound, monkeypatch, culprit
 def test_bad_input_leaves_earlier_results_untouched(wavebound):
     out = wavebound(SMALL_CASE | {"Output/Snapshots": 1}).directory
     before = files_in(out)
+    assert "summary.json" in before
     early = ("shape undefined in one cell", "receiver outside")
     for settings in [{"Mesh/Subdivision": 2}, {"Discretization/Time step": 1},
                      *(FAULTS[name][0] for name in early)]:

@@ -11,7 +11,9 @@ def reference_runs():
     for index, path in enumerate(sorted(CASES.glob("*.prm"))):
         by_family = {"core": [1, 2, 3], "paper": [3 if index % 3 == 0 else 1]}
         for ranks in by_family.get(path.stem.split("-")[0], [1, 3]):
-            yield path.stem, ranks
+            is_quick = (path.match("core-*-k2.prm") and ranks == 1
+                        or path.match("hanging-*-k1.prm") and ranks == 3)
+            yield pytest.param(path.stem, ranks, marks=[pytest.mark.quick] * is_quick)
 
 
 @pytest.mark.parametrize("name, ranks", list(reference_runs()))
