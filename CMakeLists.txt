@@ -32,7 +32,7 @@ string(TOUPPER ${CMAKE_BUILD_TYPE} flavour)
 # Few files include deal.II. They stand apart, so that the tests can also build them against its
 # debug library.
 file(GLOB numerics_sources CONFIGURE_DEPENDS source/*/*.cc source/*/*/*.cc)
-set(deal_ii_sources base/communicator lac/gauss mesh/distributed_mesh fe/cell_records
+set(deal_ii_sources base/communicator base/timers lac/gauss mesh/distributed_mesh fe/cell_records
                     operators/algebraic_multigrid output/vtu_writer)
 list(TRANSFORM deal_ii_sources REPLACE ".+" "${PROJECT_SOURCE_DIR}/source/\\0.cc")
 list(REMOVE_ITEM numerics_sources ${deal_ii_sources})
@@ -40,8 +40,8 @@ list(FILTER numerics_sources EXCLUDE REGEX "/source/api/[^/]*$")
 
 # These kernels rely on their short loops being unrolled.
 set_source_files_properties(source/lac/rows.cc source/lac/compact_matrix.cc
-  source/lac/kronecker_product.cc source/time/interval_form.cc
-  source/stepping/leapfrog.cc source/operators/cell_loop.cc source/operators/distorted_kernels.cc
+  source/lac/kronecker_product.cc source/time/lagged_products.cc source/time/difference_squares.cc
+  source/stepping/stepper.cc source/operators/cell_loop.cc source/operators/distorted_kernels.cc
   source/operators/rectangle_kernels.cc source/stepping/step_block.cc PROPERTIES COMPILE_OPTIONS -O3)
 
 add_library(numerics OBJECT ${numerics_sources})

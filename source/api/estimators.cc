@@ -49,9 +49,8 @@ Space make_space(const dealii::DoFHandler<dim> &dof_handler, const Medium &mediu
         return place_of(medium.boundaries, cell->face(face)->boundary_id());
       });
   CellRecords records = describe_dofs(comm, dof_handler, cells, element);
-  require(!lumped ||
-              !comm.any(!records.constraints.empty() || (element.type().simplex && fe.degree > 1)),
-          "The mass can be lumped on hexes without hanging nodes, and on simplices of degree 1.");
+  require(!lumped || !element.type().simplex || fe.degree == 1,
+          "On simplices the mass can be lumped for degree 1 only.");
   return {comm, std::move(records), make_problem(medium), element, lumped};
 }
 
@@ -81,9 +80,11 @@ CellFlux describe_flux(const Space &space, const FaceBasis &face_basis, const st
     result.imbalance -= result.outflows[face];
   }
   result.residual = flux.residual_norm(0);
-  if (!source.vanishes())
-    result.oscillation =
-        space.cell_class(cell).poincare_constant() * std::sqrt(source.oscillation(0, 0));
+  // The weight 1/min det J makes it an upper value on a distorted cell.
+  const CellClass &properties = space.cell_class(cell);
+  result.oscillation = properties.poincare_constant() *
+                       std::hypot(source.higher_moments.norm(), source.rest.norm()) /
+                       std::sqrt(properties.geometry.min_determinant());
   return result;
 }
 
@@ -107,8 +108,8 @@ std::vector<CellFlux> equilibrate(const dealii::DoFHandler<dim> &dof_handler, co
       active_indices[key_of<dim>(cell)] = cell->active_cell_index();
 
   std::vector<CellFlux> fluxes(tria.n_active_cells());
-  const FaceBasis face_basis(space.element().face());
   Equilibrator equilibrator(space, 0);
+  const FaceBasis &face_basis = equilibrator.flux_element().face_basis();
   equilibrate_poisson(equilibrator, space, load, read_unknowns(space, solution),
                       [&](const std::size_t cell, const wavebound::CellFlux &flux) {
                         fluxes[active_indices[space.cell(cell).key]] =
@@ -122,8 +123,10 @@ public:
   Implementation(Space finite_element_space, const LeapfrogRun &run)
       : space(std::move(finite_element_space)), grid{run.time_step, static_cast<Step>(run.n_steps)},
         load(space, make_source(run.source, space.cell_type().dim), grid),
-        estimator(space, load, {run.dampings, true, block_columns, matrix_budget}),
-        block(space, grid.time_step, block_columns, false), last(space.layout().zero()) {
+        estimator(space, load,
+                  {{grid, grid.n_steps}, run.dampings, true, block_columns, matrix_budget}),
+        block(space, grid, block_columns, estimator.needs(), false),
+        n_dampings(static_cast<int>(run.dampings.size())), last(space.layout().zero()) {
     block.start(StepBlock::next_range(IntervalRange::first_of_run, grid, block_columns));
     for (next_step = block.intervals().first_step(); next_step < 2;)
       add(space.layout().zero());
@@ -131,22 +134,23 @@ public:
 
   void add(Vector displacement) {
     require(!is_complete(), "The estimator already has all the steps that it needs.");
-    block.append(displacement, (displacement - last) / grid.time_step);
+    block.append({displacement, (displacement - last) / grid.time_step, {}, {}});
     last = std::move(displacement);
     if (next_step++ < StepBlock::last_step(block.intervals()))
       return;
-    estimator.add(block);
+    estimator.observe(block);
     if (!is_complete())
       block.start(StepBlock::next_range(block.intervals().end, grid, block_columns));
   }
 
-  [[nodiscard]] bool is_complete() const { return next_step > grid.n_steps + Stencil::reach; }
+  [[nodiscard]] bool is_complete() const { return next_step > grid.last_step() + 1; }
 
   Space space;
   TimeGrid grid;
   Load load;
   Estimator estimator;
   StepBlock block;
+  int n_dampings;
   Vector last;
   Step next_step = 0;
 };
@@ -174,12 +178,25 @@ bool LeapfrogEstimator::is_complete() const {
 std::vector<Result> LeapfrogEstimator::results() const {
   require(is_complete(), "The estimator needs the steps up to N + 2.");
   std::vector<Result> list;
-  for (int d = 0; d < implementation->estimator.state().integrals.cols(); ++d) {
+  for (int d = 0; d < implementation->n_dampings; ++d) {
     const Estimate result = implementation->estimator.result(d);
-    list.push_back({result.R, result.M, result.eta_f, result.estimate, result.solution_norm,
-                    result.bounds ? std::optional(result.bounds->direct) : std::nullopt});
+    const Estimate::Paper paper =
+        result.paper.value_or(Estimate::Paper{HUGE_VAL, HUGE_VAL, HUGE_VAL});
+    list.push_back({result.R, paper.M, result.eta_f, paper.estimate, result.solution_norm,
+                    result.bounds ? result.bounds->direct : std::nullopt});
   }
   return list;
+}
+
+std::optional<double> LeapfrogEstimator::peak_bound() const {
+  require(is_complete(), "The estimator needs the steps up to N + 2.");
+  const std::optional<Peak> peak = implementation->estimator.peak();
+  return peak ? std::optional(peak->bound.total()) : std::nullopt;
+}
+
+double LeapfrogEstimator::peak_norm() const {
+  require(is_complete(), "The estimator needs the steps up to N + 2.");
+  return *implementation->estimator.peak_norm();
 }
 
 template LeapfrogEstimator::LeapfrogEstimator(const dealii::DoFHandler<1> &, const LeapfrogRun &);

@@ -1,8 +1,6 @@
 #include <wavebound/app/diagnosis.h>
 #include <wavebound/base/format.h>
 
-#include <boost/pending/disjoint_sets.hpp>
-
 #include <iomanip>
 #include <set>
 
@@ -16,26 +14,11 @@ bool has_condition(const Case &given, const BoundaryCondition condition) {
   });
 }
 
-bool every_part_is_fixed(const Case &given) {
-  const CoarseMesh &mesh = given.mesh;
-  boost::disjoint_sets_with_storage<> parts(mesh.vertices.size());
-  for (const auto &cell : mesh.cells)
-    for (int corner = 1; corner < mesh.type.n_corners(); ++corner)
-      parts.union_set(cell.vertices[0], cell.vertices[corner]);
-  std::set<std::size_t> fixed;
-  for (const auto &face : mesh.boundary_faces)
-    if (given.problem.conditions[face.part] == BoundaryCondition::dirichlet)
-      fixed.insert(parts.find_set(face.vertices[0]));
-  return std::all_of(mesh.cells.begin(), mesh.cells.end(), [&](const CoarseMesh::Cell &cell) {
-    return fixed.count(parts.find_set(cell.vertices[0])) > 0;
-  });
-}
-
 /// The error that the estimate leaves out: the phase that the wave loses on its way. Without the
 /// approximation constant it is about node_time ω² R / (πρ).
 double dispersion(const Resolution &resolution, const Summary::Result &result) {
   const Estimate &estimate = *result.estimate;
-  if (estimate.bounds && estimate.bounds->duality_wins())
+  if (estimate.bounds && estimate.bounds->form != Bounds::Form::direct)
     return estimate.bounds->parts.dispersion;
   return resolution.node_time * std::pow(resolution.frequency, 2) * estimate.R /
          (M_PI * result.damping);
@@ -72,22 +55,36 @@ Resolution::Resolution(const Space &space, const Load &load) {
     points_per_wavelength = 1 / (highest_frequency() * node_time);
 }
 
-std::optional<std::string> obstacle_to_duality(const Case &given) {
+Summary::Plan describe_plan(const Case &given, const Resolution &resolution) {
+  Summary::Plan plan;
+  plan.equation = given.equation == Equation::shear
+                      ? "shear: density u_tt - div(density speed^2 grad u) = f"
+                      : "acoustic: u_tt / (density speed^2) - div(grad u / density) = f";
+  const auto &materials = given.problem.materials;
+  if (std::any_of(materials.begin(), materials.end(),
+                  [](const Material &material) { return material.attenuation > 0; }))
+    plan.equation += ", attenuated";
+  plan.cell_name = given.mesh.type.plural_name();
+  plan.lumped = given.discretization.lumped;
+  plan.has_fixed_step = given.discretization.time_step.has_value();
+  plan.has_snapshots = given.output.snapshots > 0;
+  plan.wants_bound = given.compute == Compute::bound;
+  plan.frequency = resolution.frequency;
+  plan.highest_frequency = resolution.highest_frequency();
+  plan.starts_smoothly = resolution.starts_smoothly();
+  plan.points_per_wavelength = resolution.points_per_wavelength;
+  if (const auto &tolerance = given.refinement.tolerance)
+    plan.tolerance = {given.refinement.measure == Measure::peak ? "peak" : "damped", *tolerance};
   if (has_condition(given, BoundaryCondition::absorbing))
-    return "there is an absorbing boundary";
-  if (!has_condition(given, BoundaryCondition::dirichlet))
-    return "there is no Dirichlet boundary";
-  if (!every_part_is_fixed(given))
-    return "a separate part of the mesh has no Dirichlet boundary";
-  if (given.discretization.solver_tolerance > 1e-8)
-    return "the other needs a Discretization/Solver tolerance of at most 1e-8";
-  return std::nullopt;
+    plan.conditions.emplace_back("It is for the problem with these absorbing boundaries. What they "
+                                 "reflect, and an open medium would not, is not counted.");
+  return plan;
 }
 
 std::vector<std::string> find_warnings(const Case &given, const Resolution &resolution,
-                                       const std::optional<Point> &unresolved_point,
-                                       const std::optional<double> unresolved_time,
+                                       const Estimator::Unresolved &unresolved,
                                        const Summary &summary) {
+  const auto &[unresolved_point, unresolved_time] = unresolved;
   std::vector<std::string> warnings;
   const auto warn = [&](const auto &...parts) {
     warnings.push_back(concat(std::setprecision(3), parts...));
@@ -113,19 +110,23 @@ std::vector<std::string> find_warnings(const Case &given, const Resolution &reso
   const Summary::Result &first = summary.results.front();
   if (!first.estimate)
     return warnings;
+  if (!summary.peak_norm)
+    warn("The run was resumed from a checkpoint of format 1, which has no sums for the bound at "
+         "every time. Run it again without --resume to get that bound.");
   if (first.estimate->solution_norm < 1e-120)
     warn("The solution is zero, or too small to measure. Check that the source acts inside the "
          "mesh, "
          "before the final time and before the damping has taken effect.");
   for (const Summary::Result &result : summary.results)
-    if (!is_coarse && !has_condition(given, BoundaryCondition::absorbing) &&
-        dispersion(resolution, result) > 2 * result.estimate->estimate) {
+    if (result.estimate->paper && !is_coarse &&
+        !has_condition(given, BoundaryCondition::absorbing) &&
+        dispersion(resolution, result) > 2 * result.estimate->paper->estimate) {
       warn("The mesh is under-resolved for the time span that the damping ", result.damping,
            " covers. The estimate leaves out accumulated dispersion, and may be below the error. "
            "Refine the mesh or raise the degree.");
       break;
     }
-  if (resolution.start > 1e-4)
+  if (!resolution.starts_smoothly() && summary.grid.from_rest)
     warn("The source does not start smoothly from zero: at t = 0 it or its rate is ",
          100 * resolution.start,
          " % of its peak. The estimate assumes a smooth start, and "

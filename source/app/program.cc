@@ -1,11 +1,11 @@
 #include <wavebound/app/failure.h>
 #include <wavebound/app/program.h>
-#include <wavebound/app/report.h>
 #include <wavebound/app/simulation.h>
 #include <wavebound/app/study.h>
 #include <wavebound/app/tolerance_loop.h>
 #include <wavebound/base/errors.h>
 #include <wavebound/input/read_case.h>
+#include <wavebound/output/report.h>
 
 #include <deal.II/base/config.h>
 
@@ -53,8 +53,8 @@ ExitStatus run_case(Session &session, const Case &given, const bool check_only) 
   simulation.print_plan();
   if (check_only)
     return ExitStatus::done;
-  const Summary summary = simulation.run();
-  print_report(session.log, given, summary);
+  const Summary summary = simulation.run({}).summary;
+  print_report(session.log, summary, session.directory.path());
   return summary.complete ? ExitStatus::done : ExitStatus::stopped_early;
 }
 

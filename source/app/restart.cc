@@ -1,6 +1,7 @@
 #include <wavebound/app/restart.h>
 #include <wavebound/base/format.h>
 #include <wavebound/base/hash.h>
+#include <wavebound/stepping/time_loop.h>
 
 namespace wavebound {
 namespace {
@@ -33,22 +34,43 @@ std::uint64_t study_fingerprint(const StudySettings &study) {
   return mix_real(hash, study.negligible_tail.value_or(0));
 }
 
-Json to_json(const Matrix &matrix) {
-  return std::vector<double>(matrix.data(), matrix.data() + matrix.size());
-}
-
-Matrix to_matrix(const Json &json, const Eigen::Index n_columns) {
+Vector to_vector(const Json &json) {
   const auto entries = json.get<std::vector<double>>();
-  return Matrix::Map(entries.data(), static_cast<Eigen::Index>(entries.size()) / n_columns,
-                     n_columns);
+  return Vector::Map(entries.data(), static_cast<Eigen::Index>(entries.size()));
 }
 
-Json to_json(const std::optional<double> &number) {
-  return number ? Json(*number) : Json();
+/// Format 1 has fixed keys and rows. Its squares could come out negative by round-off; they then
+/// count with their size.
+SavedState migrate_format_1(const Json &header, const Matrix &cell_data,
+                            const Eigen::Index n_nodes) {
+  SavedState state;
+  for (const char *key :
+       {"step", "history_length", "receivers_length", "unresolved_time", "approximation_constant"})
+    if (header.contains(key) && !header[key].is_null())
+      state.set(key, header[key].get<double>());
+  for (const char *key : {"errors", "integrals"})
+    if (header.contains(key))
+      state.numbers[key] = to_vector(header[key]).cwiseAbs();
+  if (header.contains("unresolved_point"))
+    state.numbers["unresolved_point"] = to_vector(header["unresolved_point"]);
+  state.cell_data = {
+      {"displacement", cell_data.topRows(n_nodes)},
+      {"velocity", cell_data.middleRows(n_nodes, n_nodes)},
+      {"cell_sums", cell_data.bottomRows(cell_data.rows() - 2 * n_nodes).cwiseAbs()}};
+  return state;
 }
 
-std::optional<double> to_optional(const Json &json) {
-  return json.is_null() ? std::nullopt : std::optional(json.get<double>());
+SavedState unpack_state(const Json &header, const Matrix &cell_data) {
+  SavedState state;
+  for (const auto &item : header["state"].items())
+    state.numbers[item.key()] = to_vector(item.value());
+  Eigen::Index row = 0;
+  for (const auto &item : header["cell_data"].items()) {
+    const auto n_rows = item.value().get<Eigen::Index>();
+    state.cell_data[item.key()] = cell_data.middleRows(row, n_rows);
+    row += n_rows;
+  }
+  return state;
 }
 
 } // namespace
@@ -59,6 +81,8 @@ Json fingerprints(const Case &given) {
   for (const auto &cell : given.mesh.cells) {
     const Material &material = problem.materials[cell.region];
     materials = mix_reals(materials, std::array{material.density, material.wave_speed});
+    if (material.attenuation > 0)
+      materials = mix_real(materials, material.attenuation);
   }
   std::uint64_t boundaries = 0;
   for (const auto &face : given.mesh.boundary_faces)
@@ -70,7 +94,7 @@ Json fingerprints(const Case &given) {
   for (const Point &point : given.output.receivers)
     receivers = mix_reals(receivers, point);
 
-  return {
+  Json all{
       {"mesh", mesh_fingerprint(given)},
       {"material", materials},
       {"boundary condition", boundaries},
@@ -82,18 +106,33 @@ Json fingerprints(const Case &given) {
       {"set of receivers", receivers},
       {"kind of run (single, study or tolerance)",
        given.study ? study_fingerprint(*given.study) : given.refinement.tolerance.has_value()}};
+
+  // Format 1 lacks these, so they are left out at their defaults.
+  if (given.discretization.time_order != 2)
+    all["time order"] = given.discretization.time_order;
+  if (problem.initial_displacement || problem.initial_velocity)
+    all["initial state"] = mix(fingerprint(problem.initial_displacement),
+                               mix(1, fingerprint(problem.initial_velocity)));
+  if (given.refinement.measure != Measure::damped)
+    all["value of Refinement/Measure"] = static_cast<int>(given.refinement.measure);
+  if (const Automatic &automatic = given.refinement.automatic; automatic.any())
+    all["set of automatic choices"] = {automatic.subdivisions, automatic.degree, automatic.mass,
+                                       automatic.time_order};
+  return all;
 }
 
 void check_fingerprints(const Checkpoint &checkpoint, const Json &case_fingerprints) {
-  for (const auto &item : case_fingerprints.items())
-    if (checkpoint.header()["fingerprints"][item.key()] != item.value())
-      checkpoint.refuse("it was written for another " + item.key() +
-                        ". Undo that change, or run again without --resume.");
+  const Json &saved = checkpoint.header()["fingerprints"];
+  for (const Json *list : {&case_fingerprints, &saved})
+    for (const auto &item : list->items())
+      if (saved.value(item.key(), Json()) != case_fingerprints.value(item.key(), Json()))
+        checkpoint.refuse("it was written for another " + item.key() +
+                          ". Undo that change, or run again without --resume.");
 }
 
 void write_checkpoint(const std::filesystem::path &file, const Space &space,
-                      const RestartState &state, const Json &case_fingerprints, const Json &loop) {
-  const Schedule &schedule = state.schedule;
+                      const Schedule &schedule, const SavedState &state,
+                      const Json &case_fingerprints, const Json &loop) {
   Json header{{"fingerprints", case_fingerprints},
               {"time_step", schedule.time_step},
               {"critical_time_step", schedule.critical_time_step},
@@ -101,79 +140,62 @@ void write_checkpoint(const std::filesystem::path &file, const Space &space,
               {"dampings", schedule.dampings},
               {"snapshot_spacing", schedule.snapshot_spacing},
               {"history_stride", schedule.history_stride},
-              {"step", state.solver.step},
-              {"history_length", state.history_length},
-              {"receivers_length", state.receivers_length},
-              {"errors", to_json(state.errors)},
-              {"loop", loop}};
+              {"loop", loop},
+              {"state", Json::object()},
+              {"cell_data", Json::object()}};
+  for (const auto &[name, numbers] : state.numbers)
+    header["state"][name] = std::vector<double>(numbers.begin(), numbers.end());
 
-  const int n = space.element().size();
-  const Eigen::Index n_sums = state.estimator ? state.estimator->cell_sums.rows() : 0;
-  Matrix cell_data(2 * n + n_sums, space.n_owned_cells());
-  int row = 0;
-  for (Vector vector : {state.solver.displacement, state.solver.velocity}) {
-    space.dofs().expand(vector);
-    for (Eigen::Index cell = 0; cell < cell_data.cols(); ++cell)
-      for (int node = 0; node < n; ++node)
-        cell_data(row + node, cell) = vector[space.dofs().of_cell(cell)[node]];
-    row += n;
+  Eigen::Index n_rows = 0;
+  for (const auto &[name, rows] : state.cell_data) {
+    header["cell_data"][name] = rows.rows();
+    n_rows += rows.rows();
   }
-  if (const auto &estimator = state.estimator) {
-    header["integrals"] = to_json(estimator->integrals);
-    if (estimator->unresolved_point)
-      header["unresolved_point"] = *estimator->unresolved_point;
-    header["unresolved_time"] = to_json(estimator->unresolved_time);
-    header["approximation_constant"] = to_json(estimator->approximation_constant);
-    cell_data.bottomRows(n_sums) = estimator->cell_sums;
+  Matrix cell_data(n_rows, space.n_owned_cells());
+  Eigen::Index row = 0;
+  for (const auto &[name, rows] : state.cell_data) {
+    cell_data.middleRows(row, rows.rows()) = rows;
+    row += rows.rows();
   }
   Checkpoint::write(file, space, header, cell_data);
 }
 
-RestartState read_checkpoint(const Checkpoint &checkpoint, const Case &given, const Space &space) {
+Schedule read_schedule(const Checkpoint &checkpoint, const Case &given) {
   const Json &header = checkpoint.header();
-  RestartState state;
-  state.schedule = {
+  Schedule schedule{
       header["time_step"],      header["critical_time_step"],
       header["dampings"],       header["snapshot_spacing"],
       header["history_stride"], header.value("cfl_fraction", given.discretization.cfl_fraction)};
-  if (!given.discretization.time_step &&
-      given.discretization.cfl_fraction != state.schedule.cfl_fraction)
+  if (!given.discretization.time_step && given.discretization.cfl_fraction != schedule.cfl_fraction)
     checkpoint.refuse(concat("a resumed run keeps its time step, which came from the CFL fraction ",
-                             state.schedule.cfl_fraction,
+                             schedule.cfl_fraction,
                              ". Undo the change to Discretization/CFL "
                              "fraction, or run again without --resume."));
-  if (given.discretization.time_step.value_or(state.schedule.time_step) != state.schedule.time_step)
+  if (given.discretization.time_step.value_or(schedule.time_step) != schedule.time_step)
     checkpoint.refuse(concat("it has the time step ", header["time_step"].dump(),
                              ". Set Discretization/Time step to that or to automatic."));
-  if (given.dampings_given && given.dampings != state.schedule.dampings)
+  if (given.dampings_given && given.dampings != schedule.dampings)
     checkpoint.refuse(concat("it has the dampings ", header["dampings"].dump(),
                              ". Set Estimator/Damping to those, or remove it."));
-  if ((given.output.snapshots > 0) != (state.schedule.snapshot_spacing > 0) && !given.study)
+  if ((given.output.snapshots > 0) != (schedule.snapshot_spacing > 0) && !given.study)
     checkpoint.refuse("Output/Snapshots cannot change from or to 0. Undo that change, or run again "
                       "without --resume.");
+  return schedule;
+}
 
-  const auto n_dampings = static_cast<Eigen::Index>(state.schedule.dampings.size());
-  state.errors = to_matrix(header["errors"], n_dampings);
-  state.history_length = header["history_length"];
-  state.receivers_length = header["receivers_length"];
-
+std::optional<SavedState> read_state(const Checkpoint &checkpoint, const Space &space,
+                                     const TimeGrid &grid) {
+  const Json &header = checkpoint.header();
   const Matrix cell_data = checkpoint.cell_data(space);
-  const int n = space.element().size();
-  state.solver = Leapfrog::State::rest(space, header["step"]);
-  for (Eigen::Index cell = 0; cell < cell_data.cols(); ++cell)
-    for (int node = 0; node < n; ++node)
-      if (const auto position = space.dofs().of_cell(cell)[node];
-          position < space.layout().n_owned) {
-        state.solver.displacement[position] = cell_data(node, cell);
-        state.solver.velocity[position] = cell_data(n + node, cell);
-      }
-  if (header.contains("integrals"))
-    state.estimator = {
-        to_matrix(header["integrals"], n_dampings), cell_data.bottomRows(cell_data.rows() - 2 * n),
-        header.contains("unresolved_point") ? std::optional(header["unresolved_point"].get<Point>())
-                                            : std::nullopt,
-        to_optional(header["unresolved_time"]), to_optional(header["approximation_constant"])};
-  return state;
+  SavedState state = !header.contains("state")
+                         ? migrate_format_1(header, cell_data, space.element().size())
+                         : unpack_state(header, cell_data);
+  const Step position =
+      state.has("step") ? TimeLoop::position(state, grid.scheme()) : IntervalRange::first_of_run;
+  if (position > grid.n_steps)
+    checkpoint.refuse(concat("it is at t = ", grid.time(position),
+                             ", past Problem/Final time. Choose a later final time."));
+  return position == IntervalRange::first_of_run ? std::nullopt : std::optional(std::move(state));
 }
 
 } // namespace wavebound

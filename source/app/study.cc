@@ -1,7 +1,7 @@
-#include <wavebound/app/report.h>
 #include <wavebound/app/simulation.h>
 #include <wavebound/app/study.h>
 #include <wavebound/output/convergence_table.h>
+#include <wavebound/output/report.h>
 
 namespace wavebound {
 namespace {
@@ -105,7 +105,7 @@ ExitStatus run_study(Session &session, const Case &given, const bool check_only)
     loop.update(
         {{"run", index}, {"rows", table.rows()}, {"anchor", {anchor.step, anchor.mesh_size}}});
     const bool was_finished = simulation.is_finished();
-    const Summary summary = simulation.run(loop);
+    const Summary summary = simulation.run({loop}).summary;
     if (!summary.complete)
       return ExitStatus::stopped_early;
 
@@ -122,7 +122,7 @@ ExitStatus run_study(Session &session, const Case &given, const bool check_only)
 
     if (is_last) {
       session.log.line("\nThe last run:");
-      print_report(session.log, level, summary);
+      print_report(session.log, summary, session.directory.path());
       session.log.line("The table is in ", (session.directory / file_names::convergence).string());
       return ExitStatus::done;
     }

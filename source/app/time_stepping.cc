@@ -12,13 +12,15 @@ StepRule step_rule_of(const Case &given) {
   };
 }
 
-TimeGrid make_time_grid(const double final_time, const double time_step) {
+TimeGrid make_time_grid(const Case &given, const double time_step) {
+  const double final_time = given.final_time;
   const double n_steps = std::max(std::ceil(final_time / time_step - 1e-9), 1.);
   if (!(n_steps <= limits::steps))
     throw InputError(concat("Problem/Final time: ", final_time, " takes ", n_steps, " steps of ",
                             time_step, ", beyond the limit of ", limits::steps,
                             ". Choose an earlier time, or enlarge the smallest cells."));
-  return {time_step, static_cast<Step>(n_steps)};
+  return {time_step, static_cast<Step>(n_steps), given.discretization.time_order,
+          given.problem.starts_from_rest()};
 }
 
 Schedule make_schedule(const Case &given, const StepRequest &request, const double critical_step) {
@@ -27,7 +29,7 @@ Schedule make_schedule(const Case &given, const StepRequest &request, const doub
                             ": the time step ", request.step,
                             " is unstable on this mesh. The largest stable one is ", critical_step,
                             ". Choose at most that, or leave the step automatic."));
-  TimeGrid grid = make_time_grid(given.final_time, request.step);
+  TimeGrid grid = make_time_grid(given, request.step);
   if (request.ends_on_final_time)
     grid.time_step = given.final_time / static_cast<double>(grid.n_steps);
 

@@ -1,4 +1,3 @@
-#include <wavebound/app/report.h>
 #include <wavebound/app/simulation.h>
 #include <wavebound/app/tolerance_loop.h>
 #include <wavebound/base/errors.h>
@@ -7,6 +6,7 @@
 #include <wavebound/mesh/gmsh/reader.h>
 #include <wavebound/mesh/gmsh/writer.h>
 #include <wavebound/output/convergence_table.h>
+#include <wavebound/output/report.h>
 
 namespace wavebound {
 namespace {
@@ -44,11 +44,11 @@ public:
                               ". Raise the limit, or start from a coarser mesh."));
     for (;; ++cycle) {
       const bool was_finished = simulation->is_finished();
-      const Summary summary = simulation->run(state());
+      const auto [summary, indicators, was_given_up] = simulation->run({state()});
       if (!summary.complete)
         return report_interruption();
       record(summary);
-      if (const auto outcome = prepare_next_cycle(summary))
+      if (const auto outcome = prepare_next_cycle(summary, indicators))
         return finish(summary, *outcome);
       if (!was_finished && session.must_stop(0, concat("after cycle ", cycle)))
         return report_interruption();
@@ -57,7 +57,7 @@ public:
 
 private:
   [[nodiscard]] double n_dofs() const {
-    return static_cast<double>(simulation->finite_element_space().dofs().n_dofs());
+    return static_cast<double>(simulation->space().dofs().n_dofs());
   }
 
   void adopt(CoarseMesh mesh) {
@@ -108,7 +108,7 @@ private:
 
   void record(const Summary &summary) {
     table.add(summary, cycle, summary.grid.time_step / summary.critical_time_step);
-    const Space &space = simulation->finite_element_space();
+    const Space &space = simulation->space();
     std::vector<RefinementRequest> unchanged;
     for (std::size_t cell = 0; cell < space.n_owned_cells(); ++cell)
       unchanged.push_back({space.cell(cell).key, 0});
@@ -123,14 +123,15 @@ private:
   }
 
   /// Returns why the loop ends, if it does; empty text if the tolerance is met.
-  std::optional<std::string> prepare_next_cycle(const Summary &summary) {
+  std::optional<std::string> prepare_next_cycle(const Summary &summary,
+                                                const Estimator::Indicators &indicators) {
     const Estimate &estimate = *summary.results.front().estimate;
     if (!estimate.bounds)
       return "there is no bound to refine by";
     const Bounds &bounds = *estimate.bounds;
     const double target = *input.refinement.tolerance * estimate.solution_norm;
-    last = bounds.best() == 0 ? 0 : bounds.best() / estimate.solution_norm;
-    if (bounds.best() <= target)
+    last = bounds.best == 0 ? 0 : bounds.best / estimate.solution_norm;
+    if (bounds.best <= target)
       return "";
     if (cycle + 1 >= input.refinement.max_cycles)
       return "Refinement/Maximum cycles is reached";
@@ -144,12 +145,15 @@ private:
             : 1;
     space_error = bounds.parts.space + bounds.parts.dispersion;
     const double goal =
-        target > 0 ? next_goal(bounds.best(), aim * target) : strongest_reduction * bounds.best();
+        target > 0 ? next_goal(bounds.best, aim * target) : strongest_reduction * bounds.best;
     const auto cells = static_cast<double>(summary.cells);
     const double most_cells = 0.8 * cells * input.refinement.max_unknowns / n_dofs();
-    const RefinementPlan plan =
-        plan_refinement(simulation->finite_element_space(), simulation->indicators(), bounds, goal,
-                        efficiency, most_cells);
+    const RefinementPlan plan = plan_refinement(
+        simulation->space(),
+        bounds.form == Bounds::Form::direct    ? indicators.rate
+        : bounds.form == Bounds::Form::duality ? indicators.R
+                                               : indicators.growth.cwiseSqrt().eval(),
+        bounds, goal, efficiency, most_cells);
     const char *too_many = "the next mesh would exceed Refinement/Maximum unknowns";
     if (plan.predicted_reduction > 0.9 && plan.step_factor > 0.9)
       return too_many;
@@ -187,7 +191,7 @@ private:
       session.log.line("\nAn earlier cycle was better than the last. Its results are in ",
                        (session.directory / file_names::summary).string());
     } else {
-      print_report(session.log, current, summary);
+      print_report(session.log, summary, session.directory.path());
     }
     session.directory.remove_best_cycle();
     session.log.line("The mesh is in ", (session.directory / file_names::mesh).string());

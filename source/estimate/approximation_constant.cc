@@ -1,16 +1,53 @@
 #include <wavebound/estimate/approximation_constant.h>
+#include <wavebound/estimate/box_constant.h>
+#include <wavebound/estimate/cell_residual.h>
 #include <wavebound/estimate/residual_map.h>
 
 namespace wavebound {
 
-// From the first eigenvalue of the Legendre operator that the polynomials do not cover.
+namespace {
+
+/// The measure of a bilinear face is convex, so it peaks at a corner.
+double largest_face_measure(const CellType &type, const CellGeometry &geometry, const int face) {
+  double largest = 0;
+  for (const int corner : type.face_corners(face))
+    largest = std::max(largest, geometry.face_measure(face, type.corner(corner)));
+  return largest;
+}
+
+} // namespace
+
 double projection_constant(const Space &space) {
-  const int k = space.element().degree();
-  const int m = space.cell_type().simplex ? k + 1 + space.cell_type().dim : k + 2;
-  return space.max_over_cells([&](const CellClass &cell) {
-    return cell.geometry.poincare_diameter() /
-           (2 * cell.material.wave_speed * std::sqrt((k + 1) * m));
-  });
+  return space.max_over_cells(
+      [&](const CellClass &cell) { return projection_constant(space.element(), cell); });
+}
+
+double largest_attenuation(const Space &space) {
+  return space.max_over_cells([](const CellClass &cell) { return cell.material.attenuation; });
+}
+
+// On a cell, ‖v‖² on a face is at most |F|/|K| (‖v‖² + 2 h ‖v‖ ‖∇v‖ / m), in plain norms.
+DualityConstants duality_constants(const Space &space, const double constant) {
+  const CellType &type = space.cell_type();
+  double of_square = 0;
+  double of_product = 0;
+  for (std::size_t cell = 0; cell < space.n_owned_cells(); ++cell) {
+    const CellClass &properties = space.cell_class(cell);
+    double areas = 0;
+    for (int face = 0; face < type.n_faces(); ++face)
+      if (space.absorbs(cell, face))
+        areas += largest_face_measure(type, properties.geometry, face);
+    if (areas == 0)
+      continue;
+    const double m = type.simplex ? type.dim : 1;
+    const double ratio = m * areas / properties.geometry.min_determinant();
+    of_square = std::max(of_square, properties.material.wave_speed * ratio);
+    of_product = std::max(of_product, 2 * properties.geometry.poincare_diameter() * ratio / m);
+  }
+  const Communicator &comm = space.communicator();
+  const double square = comm.max(of_square) * constant * constant;
+  return {constant, std::sqrt(square + comm.max(of_product) * constant),
+          largest_attenuation(space)};
 }
 
 double approximation_constant(const WaveOperators &operators, Equilibrator &equilibrator,
@@ -24,6 +61,8 @@ double approximation_constant(const WaveOperators &operators, Equilibrator &equi
   // unlike cells, it outweighs the Poisson solves, and independent starts save steps.
   const double size = static_cast<double>(space.n_global_cells()) * n;
   const bool is_small = size <= 5e4;
+  if (const auto closed_form = is_small ? std::nullopt : box_constant(space))
+    return *closed_form;
   const bool is_irregular = space.communicator().sum(2. * static_cast<double>(space.n_classes()) -
                                                      static_cast<double>(space.n_cells())) > 0;
   const int n_starts = !is_small && is_irregular && space.cell_type().dim == 3 ? 4 : 1;

@@ -1,56 +1,118 @@
 #include <wavebound/estimate/damped_sums.h>
 
+#include <array>
+#include <cmath>
+
 namespace wavebound {
 
-DampedSums::DampedSums(const double step_length, const double rho, const bool with_bounds,
-                       const int n_columns)
-    : time_step(step_length), damping(rho), bounds(with_bounds),
-      value_form(Stencil::quadratic(), Stencil::defect(time_step).scaled(-1), time_step, damping),
-      rate_form(Stencil::quadratic().derivative(time_step),
-                Stencil::defect(time_step).derivative(time_step).scaled(-1), time_step, damping),
-      boundary_form(Stencil::quadratic(), Stencil::velocity_defect(time_step), time_step, damping),
-      smooth_form(IntervalForm::square(Stencil::quartic(), time_step, damping)),
-      smooth_rate_form(
-          IntervalForm::square(Stencil::quartic().derivative(time_step), time_step, damping)),
-      per_interval(std::max<int>(n_cell_sums + 1, Integrals::count), n_columns),
-      boundary_sum(1, n_columns) {}
+DomainSquares::DomainSquares(const TimeGrid &grid, const double round_off, const bool for_bounds) {
+  using P = DomainProducts;
+  const TimeScheme &scheme = grid.scheme();
+  const double tau = grid.time_step;
+  const auto add = [&](const Integrals::Name name, LaggedProducts P::*products,
+                       const Stencil &stencil) {
+    entries.push_back(
+        {name, products, IntervalForm::square(stencil, {scheme.before(), round_off})});
+  };
+  const Stencil slope = scheme.kernel.derivative(tau);
+  add(Integrals::velocity, &P::velocity, slope.on_differences(1));
+  add(Integrals::gradient, &P::gradient, scheme.kernel);
+  if (!scheme.is_leapfrog())
+    return;
+  add(Integrals::defect, &P::acceleration, Stencil::defect(tau));
+  add(Integrals::defect_rate, &P::acceleration, Stencil::defect(tau).derivative(tau));
+  if (!for_bounds)
+    return;
+  const Stencil parabola_slope = Stencil::quadratic().derivative(tau);
+  add(Integrals::mean, &P::mean, Stencil::quadratic());
+  add(Integrals::uncertain_flux_rate, &P::uncertain_flux, parabola_slope);
+  add(Integrals::smooth_residual, &P::residual, scheme.kernel);
+  add(Integrals::smooth_residual_rate, &P::residual, slope);
+  add(Integrals::smooth_residual_acceleration, &P::residual_curvature,
+      slope.derivative(tau).on_differences(2));
+  add(Integrals::residual_defect_rate, &P::residual_curvature,
+      (parabola_slope - slope).on_differences(2));
+}
 
-void DampedSums::start(const IntervalRange &intervals, std::vector<Step> steps) {
+DomainSquares::Profiles DomainSquares::evaluate(const DomainProducts &products,
+                                                const int n_intervals) const {
+  Profiles profiles;
+  for (const Entry &entry : entries)
+    profiles.emplace(entry.name, entry.form(products.*entry.products, n_intervals));
+  return profiles;
+}
+
+void DampedSums::PairForm::add_to(const PairProducts &products, double *sums,
+                                  const int width) const {
+  first.add_to(products.first, sums, width);
+  mixed.add_to(products.mixed, sums, width);
+  second.add_to(products.second, sums, width);
+}
+
+DampedSums::PairForm DampedSums::pair_form(const Stencil &x, const Stencil &y) const {
+  return {{IntervalForm::square(x, setting), time_step, damping},
+          {IntervalForm::twice_mixed(x, y, setting), time_step, damping},
+          {IntervalForm::square(y, setting), time_step, damping}};
+}
+
+DampedSums::DampedSums(const TimeGrid &grid, const double rho, const double round_off,
+                       const bool for_bounds, const int n_columns)
+    : time_step(grid.time_step), damping(rho), setting{grid.scheme().before(), round_off},
+      is_leapfrog(grid.scheme().is_leapfrog()), bounds(for_bounds),
+      moments(damped_moments(time_step, damping)),
+      value_form(pair_form(is_leapfrog ? Stencil::quadratic() : grid.scheme().kernel,
+                           Stencil::defect(time_step).scaled(-1))),
+      rate_form(pair_form(Stencil::quadratic().derivative(time_step),
+                          Stencil::defect(time_step).derivative(time_step).scaled(-1))),
+      // R(V) − ẇ, from A.
+      boundary_form(pair_form(Stencil::quadratic(),
+                              (Stencil::quadratic().after_central_differences(time_step) -
+                               Stencil::quartic().derivative(time_step))
+                                  .on_second_differences()
+                                  .scaled(time_step * time_step))),
+      per_interval(n_cell_sums + 1, n_columns), boundary_sum(1, n_columns) {}
+
+void DampedSums::start(const IntervalRange &intervals, std::vector<Step> steps,
+                       const TimeBasis *basis) {
   range = intervals;
   marks = std::move(steps);
   weights = damping_weights(range, time_step, damping);
-  integrals = Matrix::Zero(Integrals::count, static_cast<int>(marks.size()));
+  integrals.assign(marks.size(), {});
   zero_rows(boundary_sum.rows(), 1);
-}
+  if (basis == nullptr)
+    return;
 
-void DampedSums::use(const TimeBasis &basis) {
   std::vector<int> ends;
   ends.reserve(marks.size());
   for (const Step mark : marks)
     ends.push_back(static_cast<int>(mark - range.begin));
-  const double decay = std::exp(-2 * damping * time_step);
-  value_form.fold(basis, ends, decay);
-  boundary_form.fold(basis, ends, decay);
+  for (PairForm *pair : {&value_form, &boundary_form})
+    for (DampedForm *form : {&pair->first, &pair->mixed, &pair->second})
+      form->fold(*basis, ends);
   // Without bounds, only the cells' own sums take this one.
-  rate_form.acceleration.fold(basis, {range.size()}, decay);
+  rate_form.second.fold(*basis, {range.size()});
 }
 
 void DampedSums::add_cell(const CellProducts &products, double *sums) {
   const Rows rows = per_interval.rows();
   const int width = rows.width;
   zero_rows(rows, n_cell_sums);
-  value_form.add_to(products.flux, rows[flux], width);
-  rate_form.acceleration.add_to(products.flux.acceleration, rows[time_error], width);
+  if (is_leapfrog) {
+    value_form.add_to(products.flux, rows[flux], width);
+    rate_form.second.add_to(products.flux.second, rows[time_error], width);
+  } else {
+    value_form.first.add_to(products.flux.first, rows[flux], width);
+  }
   if (products.oscillates)
-    value_form.field.add_to(products.oscillation, rows[oscillation], width);
+    value_form.first.add_to(products.oscillation, rows[oscillation], width);
   if (bounds) {
     copy_row(rows[time_error], rows[flux_rate], width);
-    rate_form.field.add_to(products.flux.field, rows[flux_rate], width);
+    rate_form.first.add_to(products.flux.first, rows[flux_rate], width);
     rate_form.mixed.add_to(products.flux.mixed, rows[flux_rate], width);
     if (products.oscillates)
-      rate_form.field.add_to(products.oscillation, rows[oscillation_rate], width);
+      rate_form.first.add_to(products.oscillation, rows[oscillation_rate], width);
   }
-  if (products.absorbs) {
+  if (products.absorbs && is_leapfrog) {
     const Rows boundary = rows.from(n_cell_sums);
     zero_rows(boundary, 1);
     boundary_form.add_to(products.boundary, boundary[0], width);
@@ -61,51 +123,44 @@ void DampedSums::add_cell(const CellProducts &products, double *sums) {
 
   std::array<double, n_cell_sums> sum{};
   std::copy_n(sums, sum.size(), sum.begin());
-  const double c2 = products.poincare_constant * products.poincare_constant;
-  const auto square_of_sum = [&](const double a2, const double b2) {
-    return a2 + c2 * b2 + 2 * std::sqrt(std::abs(a2)) * std::sqrt(std::abs(c2 * b2));
+  const double c = products.poincare_constant;
+  const auto square_of_sum = [&](const CellSum a, const CellSum b) {
+    const double norm = root_of_square(sum[a]) + c * root_of_square(sum[b]);
+    return norm * norm;
   };
-  for (int mark = 0, i = 0; mark < integrals.cols(); ++mark) {
+  // Only the two damped bounds reach back before t = 0.
+  int i = range.begin < 0 && !bounds ? 1 : 0;
+  for (std::size_t mark = 0; mark < marks.size(); ++mark) {
     for (; range.begin + i < marks[mark]; ++i)
-#pragma GCC unroll 5
       for (int s = 0; s < n_cell_sums; ++s)
         sum[s] += weights[i] * rows[s][i];
-    integrals(Integrals::residual, mark) += square_of_sum(sum[flux], sum[oscillation]);
+    auto &squares = integrals[mark].squares;
+    squares[Integrals::residual] += square_of_sum(flux, oscillation);
     if (bounds) {
-      integrals(Integrals::residual_rate, mark) +=
-          square_of_sum(sum[flux_rate], sum[oscillation_rate]);
-      integrals(Integrals::oscillation_rate, mark) += c2 * sum[oscillation_rate];
+      squares[Integrals::residual_rate] += square_of_sum(flux_rate, oscillation_rate);
+      squares[Integrals::oscillation_rate] += c * c * sum[oscillation_rate];
     }
   }
   std::copy(sum.begin(), sum.end(), sums);
 }
 
-Matrix DampedSums::finish(const DomainProducts &products, const Vector &source_sampling,
-                          const Vector &source_uncertainty) {
-  const Rows rows = per_interval.rows();
-  zero_rows(rows, Integrals::count);
-  const auto set = [&](const Integrals::Name name, const IntervalForm &form,
-                       const LaggedProducts &of) { form.add_to(of, rows[name], rows.width); };
-  set(Integrals::defect, value_form.acceleration, products.acceleration);
-  set(Integrals::defect_rate, rate_form.acceleration, products.acceleration);
-  set(Integrals::velocity, smooth_rate_form, products.displacement);
-  set(Integrals::gradient, smooth_form, products.gradient);
-  set(Integrals::mean, value_form.field, products.mean);
-  set(Integrals::smooth_residual, smooth_form, products.residual);
-  set(Integrals::smooth_residual_rate, smooth_rate_form, products.residual);
-  set(Integrals::smooth_residual_acceleration, value_form.field, products.residual_curvature);
-  set(Integrals::residual_defect_rate, rate_form.acceleration, products.residual_curvature);
-  copy_row(boundary_sum.rows()[0], rows[Integrals::boundary_defect], rows.width);
-  std::copy(source_sampling.begin(), source_sampling.end(), rows[Integrals::source_sampling]);
-  std::copy(source_uncertainty.begin(), source_uncertainty.end(),
-            rows[Integrals::source_uncertainty]);
+std::vector<Integrals> DampedSums::finish(const Communicator &comm,
+                                          const DomainSquares::Profiles &profiles,
+                                          std::map<Integrals::Name, Vector> given) {
+  static_assert(sizeof(Integrals) == Integrals::count * sizeof(double));
+  comm.sum(integrals.front().squares.data(), integrals.size() * Integrals::count);
+  comm.sum(boundary_sum.rows().data, range.size());
+  given[Integrals::boundary_defect] = Vector::Map(boundary_sum.rows().data, range.size());
+  for (const auto &[name, profile] : profiles)
+    given[name] = profile.integrals(moments);
 
-  for (int name = Integrals::first_additive; name < Integrals::count; ++name) {
+  for (const auto &[name, on_intervals] : given) {
     double sum = 0;
-    for (int mark = 0, i = 0; mark < integrals.cols(); ++mark) {
+    int i = range.begin < 0 && !bounds ? 1 : 0;
+    for (std::size_t mark = 0; mark < marks.size(); ++mark) {
       for (; range.begin + i < marks[mark]; ++i)
-        sum += weights[i] * rows[name][i];
-      integrals(name, mark) = sum;
+        sum += weights[i] * on_intervals[i];
+      integrals[mark].squares[name] = sum;
     }
   }
   return integrals;

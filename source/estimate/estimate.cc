@@ -1,54 +1,107 @@
 #include <wavebound/estimate/estimate.h>
+#include <wavebound/time/interval_form.h>
 
 #include <cmath>
 
 namespace wavebound {
 
-Estimate make_estimate(const Vector &integrals, const double damping) {
-  // Round-off can leave a vanishing integral just below zero.
-  const Vector norm = integrals.cwiseMax(0).cwiseSqrt();
-  const double drift = norm[Integrals::defect_rate] / damping;
+double Integrals::norm(const Name name) const {
+  return root_of_square(squares[name]);
+}
 
-  Estimate result;
-  result.R = norm[Integrals::residual];
-  result.M = std::hypot(drift, norm[Integrals::boundary_defect] / (2 * std::sqrt(damping)));
-  result.eta_f = norm[Integrals::source_sampling];
-  result.D = std::hypot(norm[Integrals::defect], drift);
-  result.estimate = std::hypot(result.R, std::sqrt(20) * result.M);
-  result.solution_norm = std::hypot(norm[Integrals::velocity], norm[Integrals::gradient]);
+Integrals Integrals::continued(const Integrals &block) const {
+  Integrals result = block;
+  result.squares.tail(count - first_additive) += squares.tail(count - first_additive);
   return result;
 }
 
-// doc/guarantee.md proves both bounds.
-Bounds make_bounds(const Vector &integrals, const double damping,
-                   const std::optional<double> approximation_constant) {
-  const Vector norm = integrals.cwiseMax(0).cwiseSqrt();
+// The errors in space and in time combine somewhere between their sum and their root sum of
+// squares. The exponent that fits this run is kept.
+double Peak::predicted(const Split::Parts &factors) const {
+  const auto combine = [](const double a, const double b, const double p) {
+    const double larger = std::max(a, b);
+    return larger > 0 ? larger * std::pow(1 + std::pow(std::min(a, b) / larger, p), 1 / p) : 0;
+  };
+  double exponent = 1;
+  while (exponent < 2 && combine(in_space.total(), in_time.total(), exponent) > bound.total())
+    exponent += 0.02;
+  return combine((in_space.parts * factors).sum(), (in_time.parts * factors).sum(), exponent);
+}
+
+// A damping near zero overflows the damped bounds, which then say nothing.
+void Bounds::add(const Form candidate, const double value, const Parts &its_parts) {
+  if (!std::isfinite(value))
+    return;
+  (candidate == Form::direct ? direct : candidate == Form::duality ? duality : pointwise) = value;
+  if (value < best) {
+    best = value;
+    form = candidate;
+    parts = its_parts;
+  }
+}
+
+void Bounds::add_pointwise(const Split &bound) {
+  const double stepping = bound[Split::time_step] + bound[Split::absorption];
+  const double in_space = (bound.parts * (1 - Split::in_time())).sum();
+  add(Form::pointwise, bound.total(),
+      {in_space - bound[Split::dispersion], bound[Split::dispersion], stepping,
+       bound[Split::sampling]});
+}
+
+Estimate make_estimate(const Integrals &integrals, const double damping, const TimeScheme &scheme) {
+  Estimate result;
+  result.R = integrals.norm(Integrals::residual);
+  result.eta_f = integrals.norm(Integrals::source_sampling);
+  result.solution_norm =
+      std::hypot(integrals.norm(Integrals::velocity), integrals.norm(Integrals::gradient));
+
+  const double drift = integrals.norm(Integrals::defect_rate) / damping;
+  const double M =
+      std::hypot(drift, integrals.norm(Integrals::boundary_defect) / (2 * std::sqrt(damping)));
+  const double estimate = std::hypot(result.R, std::sqrt(20) * M);
+  if (scheme.is_leapfrog() && std::isfinite(estimate))
+    result.paper = {M, std::hypot(integrals.norm(Integrals::defect), drift), estimate};
+  return result;
+}
+
+void add_damped_bounds(Bounds &bounds, const Integrals &integrals, const double damping,
+                       const double time_step, const std::optional<double> approximation_constant) {
+  using I = Integrals;
+  const auto norm = [&](const I::Name name) { return integrals.norm(name); };
   // A shorter step does nothing for the last two, so they count towards the part "space".
-  const double sampling = norm[Integrals::source_sampling];
-  const double unsampled = norm[Integrals::mean] + norm[Integrals::source_uncertainty];
+  const double sampling = norm(I::source_sampling);
+  const double unsampled = norm(I::mean) + norm(I::source_uncertainty);
   const double data = sampling + unsampled;
 
-  Bounds bounds;
-  const double s = std::hypot(norm[Integrals::residual_rate], data);
-  bounds.direct =
-      (s + std::hypot(s, std::sqrt(damping) * norm[Integrals::boundary_defect])) / (2 * damping);
-  const double spatial = integrals[Integrals::residual_rate] - integrals[Integrals::defect_rate];
-  bounds.parts = {(std::sqrt(std::max(spatial, 0.)) + unsampled) / damping, 0,
-                  make_estimate(integrals, damping).M, sampling / damping};
+  const double flux = norm(I::residual_rate) + norm(I::uncertain_flux_rate);
+  const double s = std::hypot(flux, data);
+  const double boundary = std::sqrt(damping) * norm(I::boundary_defect);
+  const double stepping = std::min(norm(I::defect_rate), flux);
+  const double spatial = std::sqrt((flux - stepping) * (flux + stepping));
+  bounds.add(Bounds::Form::direct, (s + std::hypot(s, boundary)) / (2 * damping),
+             {(spatial + unsampled) / damping, 0,
+              std::hypot(norm(I::defect_rate), boundary / 2) / damping, sampling / damping});
   if (!approximation_constant)
-    return bounds;
+    return;
 
+  // What the mass solves leave is a load at each step, which adds C times its norm to q.
   const double c = *approximation_constant;
-  const double projection =
-      std::hypot(norm[Integrals::smooth_residual], c * norm[Integrals::smooth_residual_rate]);
-  const double dispersion = c * norm[Integrals::smooth_residual_acceleration];
-  const double stepping = norm[Integrals::defect_rate] + norm[Integrals::residual_defect_rate];
-  const double oscillation = norm[Integrals::oscillation_rate];
-  bounds.duality = projection + std::hypot(data + dispersion, stepping + oscillation) / damping;
-  if (bounds.duality_wins())
-    bounds.parts = {projection + (oscillation + unsampled) / damping, dispersion / damping,
-                    stepping / damping, sampling / damping};
-  return bounds;
+  const auto unsolved = [&](const Stencil &stencil) {
+    return stencil.largest_weights().sum() * norm(I::solver);
+  };
+  const Stencil slope = Stencil::quartic().derivative(time_step);
+  const double projection = std::hypot(norm(I::smooth_residual) + c * unsolved(Stencil::quartic()),
+                                       c * (norm(I::smooth_residual_rate) + c * unsolved(slope)));
+  const double dispersion =
+      c * (norm(I::smooth_residual_acceleration) + c * unsolved(slope.derivative(time_step))) +
+      unsolved(Stencil::quadratic());
+  const double defects = norm(I::defect_rate) + norm(I::residual_defect_rate) +
+                         c * unsolved(Stencil::quadratic().derivative(time_step) - slope);
+  const double oscillation = norm(I::oscillation_rate) + norm(I::uncertain_flux_rate);
+  bounds.add(Bounds::Form::duality,
+             projection + std::hypot(data + dispersion, defects + oscillation) / damping,
+             {projection + (oscillation + unsampled) / damping, dispersion / damping,
+              defects / damping, sampling / damping});
 }
 
 } // namespace wavebound

@@ -1,249 +1,304 @@
 #include <wavebound/base/errors.h>
-#include <wavebound/estimate/absorbing_faces.h>
+#include <wavebound/estimate/approximation_constant.h>
 #include <wavebound/estimate/estimator.h>
 
-namespace wavebound {
-namespace {
+#include <cmath>
+#include <limits>
 
-/// The share of the memory budget that the cells' mass matrices get.
-constexpr double residual_share = 0.15;
+namespace wavebound {
+
+namespace {
 
 /// What the compression may drop of the residual and of δ̇. It is orthogonal in time to what it
 /// keeps, so R and M change by about the square of this.
 constexpr double dropped_share = 1e-2;
 constexpr double first_compression_tolerance = 1e-6;
 
-/// The first and the last column of the result have no meaning.
-void second_differences(const ConstRows x, const int n_rows, const double step, const Rows result) {
-  const double scale = 1 / (step * step);
-  for (int row = 0; row < n_rows; ++row)
-    for (int i = 0; i < result.width; i += lanes) {
-      const double *steps = x[row] + i;
-      store_pack(result[row] + i + 1,
-                 scale * (load_pack(steps) - 2 * load_pack(steps + 1) + load_pack(steps + 2)));
-    }
+/// Squares this small have underflowed in part.
+constexpr double smallest_norm = 1e-120;
+
+/// A product is summed over at most this many rows of a cell, and then over the cells.
+constexpr double most_rows = 4096;
+constexpr double unit_round_off = std::numeric_limits<double>::epsilon() / 2;
+
+bool has_absorbing_face(const Space &space) {
+  bool found = false;
+  for (std::size_t cell = 0; cell < space.n_owned_cells(); ++cell)
+    for (int face = 0; face < space.cell_type().n_faces(); ++face)
+      found = found || space.absorbs(cell, face);
+  return space.communicator().any(found);
 }
 
 } // namespace
 
-Estimator::Estimator(const Space &finite_element_space, const Load &source,
-                     const Settings &settings)
-    : space(finite_element_space), load(source), options(settings),
-      time_step(load.time_grid().time_step),
-      flux(space, (1 - residual_share) * options.memory_budget),
-      sampling(space, load, options.dampings),
-      residual_budget(residual_share * options.memory_budget), mode_products(space.element()),
-      residuals(residual_budget), pending(space.n_owned_cells()),
-      to_modes(space.element().factored_to_modes()),
-      outflow(flux.flux_element().face_basis().outflow.replicate(1, space.cell_type().n_faces())),
-      scratch(std::max<std::size_t>({static_cast<std::size_t>(flux.max_coordinates()),
-                                     static_cast<std::size_t>(options.n_columns),
-                                     load.formulas().terms.size()}),
-              options.n_columns),
-      other_scratch(scratch), on_cell(options.with_bounds, options.n_columns),
-      on_domain(options.n_columns) {
-  if (options.may_compress && !options.with_bounds && load.is_separable()) {
+Estimator::Estimator(const Space &finite_element_space, const Load &source, Settings settings)
+    : space(finite_element_space), load(source), options(std::move(settings)),
+      grid(load.time_grid()), absorbs(has_absorbing_face(space)),
+      has_damped_bounds(options.with_bounds && grid.scheme().is_leapfrog() && grid.from_rest &&
+                        largest_attenuation(space) == 0),
+      round_off(unit_round_off * (most_rows + static_cast<double>(space.n_global_cells()))),
+      meter(space, load, {options.with_bounds, options.n_columns, options.memory_budget}),
+      sampling(space, load, options.dampings), squares(grid, round_off, has_damped_bounds),
+      peak_terms(grid, round_off), integrals(options.dampings.size()),
+      cell_sums(Matrix::Zero(DampedSums::n_cell_sums * static_cast<int>(integrals.size()),
+                             static_cast<Eigen::Index>(space.n_owned_cells()))),
+      cell_growth(Matrix::Zero(n_growths, cell_sums.cols())),
+      // As a flux an oscillation grows the bound like p_K ω times its norm, and as a source like 1.
+      slow_time(1 / std::max(options.frequency, 1 / grid.final_time())),
+      source_fault{load.unresolved_point(), std::nullopt} {
+  for (const double damping : options.dampings)
+    sums.emplace_back(grid, damping, unit_round_off * most_rows, has_damped_bounds,
+                      options.n_columns);
+  if (options.with_bounds)
+    peak_bound.emplace(grid, options.dampings);
+
+  if (options.may_compress && !options.with_bounds && load.is_separable() && grid.from_rest &&
+      grid.scheme().is_leapfrog()) {
     compression_tolerance = first_compression_tolerance;
     load_to_residual = space.max_over_cells([&](const CellClass &cell) {
       return cell.geometry.size() / (M_PI * cell.material.wave_speed * space.element().degree());
     });
   }
-  for (const double damping : options.dampings)
-    sums.emplace_back(time_step, damping, options.with_bounds, options.n_columns);
-  for (std::size_t cell = 0; cell < space.n_cells(); ++cell)
-    residuals.add_user(space.class_index(cell));
-  const auto n_dampings = static_cast<Eigen::Index>(sums.size());
-  current.unresolved_point = load.unresolved_point();
-  current.integrals = Matrix::Zero(Integrals::count, n_dampings);
-  current.cell_sums = Matrix::Zero(DampedSums::n_cell_sums * n_dampings,
-                                   static_cast<Eigen::Index>(space.n_owned_cells()));
 }
 
-std::shared_ptr<const CellResidual> Estimator::residual_of(const std::size_t cell) {
-  return residuals.get(space.class_index(cell),
-                       [&] { return CellResidual(space, space.cell_class(cell), mode_products); });
+// The sums of the bound by duality must be there from the start.
+void Estimator::prepare() {
+  if (!has_started && is_guaranteed() && options.approximation_constant)
+    constants = duality_constants(space, options.approximation_constant(meter.equilibrator()));
 }
 
-void Estimator::load_cell(BlockView &block, const std::size_t cell, const CellFields &fields) {
-  Pending data{residual_of(cell), load.on_cell(cell, block.intervals())};
-  const Rows nodal = scratch.rows().narrowed(block.width());
-  const Rows a = fields.notes;
-  block.gather(&StepBlock::gather_displacements, cell, fields.values);
-  block.gather(&StepBlock::gather_accelerations, cell, nodal);
-  to_modes.apply(nodal, a);
-  if (fields.velocities.data != nullptr)
-    block.gather(&StepBlock::gather_velocities, cell, fields.velocities);
-  data.residual->load_moments(*data.source, block.source_coefficients(), a, fields.moments);
-  if (cell < space.n_owned_cells())
-    pending[cell] = std::move(data);
+bool Estimator::is_guaranteed() const {
+  return options.with_bounds && !source_fault.point && !source_fault.time;
 }
 
-void Estimator::measure_cell(BlockView &block, const std::size_t cell, const CellFlux &cell_flux) {
-  const auto [residual, source] = std::move(pending[cell]);
-  const int n = space.element().size();
-  const ConstRows a = cell_flux.notes;
-  const Rows work = scratch.rows().narrowed(block.width());
-  const Rows gradient_moments = other_scratch.rows().narrowed(block.width());
-  flux.flux_element().gradient_moments().apply(cell_flux.residual, gradient_moments);
-  cell_flux.stiffness.apply(a, work);
-  on_cell.flux.set(block.basis(),
-                   {cell_flux.residual, cell_flux.weighted_residual, cell_flux.n_coordinates},
-                   {gradient_moments, a, n}, {a, work, n});
-
-  on_cell.poincare_constant = residual->poincare_constant();
-  on_cell.oscillates = !source->vanishes() || residual->always_oscillates();
-  if (on_cell.oscillates) {
-    on_cell.oscillation.clear(block.basis());
-    residual->add_oscillation(*source, block.source_coefficients(), a, work, on_cell.oscillation);
-  }
-  on_cell.absorbs = cell_flux.velocities.data != nullptr;
-  if (on_cell.absorbs)
-    absorbing_products(space, flux.flux_element().face_basis(), cell, cell_flux, a, block.basis(),
-                       on_cell.boundary);
-
-  const auto column = static_cast<Eigen::Index>(cell);
-  for (int d = 0; d < static_cast<int>(sums.size()); ++d)
-    sums[d].add_cell(on_cell, &current.cell_sums(d * DampedSums::n_cell_sums, column));
-  for (auto &[step, norms] : snapshot_residuals)
-    norms[column] = std::sqrt(std::abs(on_cell.flux.field.square(block.intervals().column(step))));
-
-  on_domain.residual.add(on_cell.flux.field);
-  on_domain.acceleration.add(on_cell.flux.acceleration);
-  const ConstRows u = cell_flux.coefficients;
-  cell_flux.stiffness.apply(u, work);
-  on_domain.gradient.add_symmetric(u, work, n);
-  residual->mass().apply(u, work);
-  on_domain.displacement.add_symmetric(u, work, n);
-  if (options.with_bounds)
-    measure_for_bounds(*residual, cell_flux);
-}
-
-void Estimator::measure_for_bounds(const CellResidual &residual, const CellFlux &cell_flux) {
-  multiply(outflow, cell_flux.normal_moments, scratch.rows());
-  residual.mean(cell_flux.moments, cell_flux.notes, scratch.rows());
-  on_domain.mean.add_squares(scratch.rows(), 1);
-  if (!current.approximation_constant)
-    return;
-
-  // D²q is formed first: from the products of q itself it would have no digits left at short steps.
-  const int n = cell_flux.n_coordinates;
-  second_differences(cell_flux.residual, n, time_step, scratch.rows());
-  second_differences(cell_flux.weighted_residual, n, time_step, other_scratch.rows());
-  on_domain.residual_curvature.add_symmetric(scratch.rows(), other_scratch.rows(), n);
-}
-
-void Estimator::sweep(const StepBlock &steps) {
+DomainProducts Estimator::measure(const StepBlock &steps, Matrix &growth) {
+  const IntervalRange &range = steps.intervals();
+  const ReportTimes &times = options.times;
   BlockView block(space, steps, load, compression_tolerance);
-  on_domain = DomainProducts(options.n_columns);
-  const std::array in_basis{&on_domain.residual, &on_domain.acceleration, &on_domain.displacement,
-                            &on_domain.gradient};
-  for (LaggedProducts *products : in_basis)
-    products->clear(block.basis());
-  if (block.basis() != nullptr)
-    for (DampedSums &damped : sums)
-      damped.use(*block.basis());
-  flux.equilibrate(
-      block.width(),
-      [&](const std::size_t cell, const CellFields &fields) { load_cell(block, cell, fields); },
-      [&](const std::size_t cell, const CellFlux &result) { measure_cell(block, cell, result); });
-  for (LaggedProducts *products : in_basis)
-    products->finish();
+
+  std::vector<Step> marks = times.rows(range);
+  marks.push_back(range.end);
+  for (DampedSums &damped : sums)
+    damped.start(range, &damped == &sums.front() ? marks : std::vector{range.end}, block.basis());
+  snapshots.clear();
+  for (int n = times.last_snapshot(range.begin) + 1; n <= times.last_snapshot(range.end); ++n)
+    snapshots[times.nearest_step(n)].resize(cell_sums.cols());
+
+  const double c = constants ? constants->volume / grid.time_step : 0;
+  DomainProducts products = meter.measure(
+      block, slow_time,
+      [&](const std::size_t index, const CellProducts &on_cell, const Eigen::Array3d &changes) {
+        const auto cell = static_cast<Eigen::Index>(index);
+        for (int d = 0; d < static_cast<int>(sums.size()); ++d)
+          sums[d].add_cell(on_cell, &cell_sums(d * DampedSums::n_cell_sums, cell));
+        for (auto &[step, norms] : snapshots)
+          norms[cell] = root_of_square(on_cell.flux.first.square(range.column(step)));
+        growth.col(cell) << changes[0] + changes[2], c * c * changes[1] + changes[2];
+      });
   if (compression_tolerance && block.acceleration_square() > 0)
-    update_tolerance(block);
+    update_tolerance(block, products);
+  return products;
 }
 
 // Dropping a part a of the accelerations changes q by about load_to_residual ‖a‖, and τ∇A, which is
 // 12 ∇δ̇ or so, by at most 2‖a‖.
-void Estimator::update_tolerance(const BlockView &block) {
-  const auto norm = [&](const LaggedProducts &products) {
-    return std::sqrt(std::abs(Vector::Map(products.lag(0), block.intervals().n_columns()).sum()));
+void Estimator::update_tolerance(const BlockView &block, const DomainProducts &products) {
+  const auto norm = [&](const LaggedProducts &of) {
+    return std::sqrt(Vector::Map(of.lag(0), block.intervals().n_columns()).sum());
   };
   compression_tolerance = dropped_share / std::sqrt(block.acceleration_square()) *
-                          std::min(norm(on_domain.residual) / load_to_residual,
-                                   time_step * norm(on_domain.acceleration) / 2);
+                          std::min(norm(products.residual) / load_to_residual,
+                                   grid.time_step * norm(products.acceleration) / 2);
 }
 
-std::vector<Estimator::Progress> Estimator::add(const StepBlock &block,
-                                                const std::vector<Step> &steps,
-                                                const std::vector<Step> &snapshot_steps) {
-  const IntervalRange &range = block.intervals();
+// The bound grows like the root of the sum over the cells, and each cell gets its share of that.
+void Estimator::add_growth(const Matrix &growth) {
+  Vector totals = growth.rowwise().sum();
+  space.communicator().sum(totals.data(), totals.size());
+  for (int form = 0; form < n_growths; ++form)
+    if (totals[form] > 0)
+      cell_growth.row(form) += growth.row(form) / std::sqrt(totals[form]);
+}
+
+SourceSampling::Integrals Estimator::sample_source(const IntervalRange &range) {
   const Communicator &comm = space.communicator();
-  const auto n_steps = static_cast<int>(steps.size());
-  const auto n_dampings = static_cast<int>(sums.size());
-  std::vector<Step> marks = steps;
-  marks.push_back(range.end);
-  for (int d = 0; d < n_dampings; ++d)
-    sums[d].start(range, d == 0 ? marks : std::vector<Step>{range.end});
-  snapshot_residuals.clear();
-  for (const Step step : snapshot_steps)
-    snapshot_residuals[step].resize(current.cell_sums.cols());
-  // A column for each of the steps, then one for each damping; the last row holds ‖qⁿ‖².
-  Matrix results = Matrix::Zero(Integrals::count + 1, n_steps + n_dampings);
-  comm.fail_together([&] {
-    sweep(block);
-    const auto source = sampling.integrate(range);
-    for (int d = 0, column = 0; d < n_dampings; ++d) {
-      const Matrix part =
-          sums[d].finish(on_domain, source.sampling.col(d), source.uncertainty.col(d));
-      results.block(0, column, Integrals::count, part.cols()) = part;
-      column += static_cast<int>(part.cols());
-    }
-  });
-  for (int i = 0; i < n_steps; ++i)
-    results(Integrals::count, i) = on_domain.residual.lag(0)[range.column(steps[i])];
-  results(Integrals::count, n_steps) = sampling.unresolved_time() ? 1 : 0;
-  comm.sum(results.data(), results.size());
-  if (!results.allFinite())
-    throw RunError(
-        "The error estimate overflowed. Choose units in which the lengths, the materials "
-        "and the source are closer to 1.");
-  if (results(Integrals::count, n_steps) > 0 && !current.unresolved_time)
-    current.unresolved_time = comm.min(sampling.unresolved_time().value_or(HUGE_VAL));
-
-  current.integrals.topRows(Integrals::first_additive).setZero();
-  std::vector<Progress> progress;
-  progress.reserve(steps.size());
-  for (int i = 0; i < n_steps; ++i)
-    progress.push_back(
-        {std::sqrt(std::abs(results(Integrals::count, i))),
-         evaluate(current.integrals.col(0) + results.col(i).head(Integrals::count), 0)});
-  current.integrals += results.topRightCorner(Integrals::count, n_dampings);
-  return progress;
+  SourceSampling::Integrals source;
+  comm.fail_together([&] { source = sampling.integrate(range); });
+  for (Matrix *part : {&source.sampling, &source.uncertainty})
+    comm.sum(part->data(), part->size());
+  const double first_fault = comm.min(sampling.unresolved_time().value_or(HUGE_VAL));
+  if (!source_fault.time && first_fault < HUGE_VAL)
+    source_fault.time = first_fault;
+  return source;
 }
 
-Estimate Estimator::evaluate(const Vector &integrals, const int damping) const {
-  Estimate estimate = make_estimate(integrals, options.dampings[damping]);
-  if (options.with_bounds && !current.unresolved_point && !current.unresolved_time)
-    estimate.bounds =
-        make_bounds(integrals, options.dampings[damping], current.approximation_constant);
+Vector Estimator::solver_residuals(const StepBlock &block, const DomainProducts &products) const {
+  const IntervalRange &range = block.intervals();
+  const Vector at_steps = Vector::NullaryExpr(range.n_columns(), [&](const Eigen::Index column) {
+    return block.solver_residual(static_cast<int>(column)) +
+           root_of_square(products.imbalance.lag(0)[column]);
+  });
+  return Vector::NullaryExpr(range.size(), [&](const Eigen::Index i) {
+    return at_steps.segment(i, grid.scheme().kernel.size()).maxCoeff();
+  });
+}
+
+void Estimator::observe(const StepBlock &block) {
+  const Communicator &comm = space.communicator();
+  const IntervalRange &range = block.intervals();
+  has_started = true;
+
+  // In space: the flux, and the products of all fields.
+  std::optional<DomainProducts> products;
+  Matrix growth(n_growths, cell_sums.cols());
+  comm.fail_together([&] { products = measure(block, growth); });
+  products->sum_over_ranks(comm);
+  add_growth(growth);
+  const SourceSampling::Integrals source = sample_source(range);
+  const Vector solver = solver_residuals(block, *products);
+
+  // In time: the damped integrals up to each row of the history, and to the end of the block.
+  const DomainSquares::Profiles profiles = squares.evaluate(*products, range.size());
+  const Integrals before = integrals.front();
+  std::vector<Integrals> at_rows;
+  for (int d = 0; d < static_cast<int>(sums.size()); ++d) {
+    std::vector<Integrals> found =
+        sums[d].finish(comm, profiles,
+                       {{Integrals::source_sampling, source.sampling.col(d)},
+                        {Integrals::source_uncertainty, source.uncertainty.col(d)},
+                        {Integrals::solver, grid.time_step * solver.cwiseAbs2()}});
+    integrals[d] = integrals[d].continued(found.back());
+    if (!integrals[d].squares.allFinite())
+      throw RunError("The error estimate overflowed. Choose units in which the lengths, the "
+                     "materials and the source are closer to 1.");
+    if (d == 0)
+      at_rows = std::move(found);
+  }
+
+  // The bound at every time, interval by interval.
+  std::vector<IntervalTerms> terms;
+  if (peak_bound)
+    terms = peak_terms.evaluate(
+        *products, {source.sampling.rightCols(1), source.uncertainty.rightCols(1)}, solver);
+  rows.clear();
+  for (int i = 0; i < range.size(); ++i) {
+    const Step step = range.begin + i + 1;
+    const double velocity = profiles.at(Integrals::velocity).at_end(i);
+    const double gradient = profiles.at(Integrals::gradient).at_end(i);
+    const double norm = std::hypot(velocity, gradient);
+    if (largest_norm)
+      largest_norm = std::max(*largest_norm, norm);
+    if (peak_bound && step == 0)
+      peak_bound->start(terms[i], {velocity, gradient}, constants);
+    else if (peak_bound)
+      peak_bound->add(step - 1, terms[i], constants);
+
+    if (options.times.has_row(step)) {
+      const Row row{root_of_square(products->residual.lag(0)[range.column(step)]),
+                    evaluate(before.continued(at_rows[rows.size()]), 0), norm,
+                    peak() ? std::optional(peak_bound->now()) : std::nullopt};
+      rows.emplace(step, row);
+    }
+  }
+}
+
+Estimate Estimator::evaluate(const Integrals &of, const int damping) const {
+  const double rho = options.dampings[damping];
+  Estimate estimate = make_estimate(of, rho, grid.scheme());
+  if (!is_guaranteed())
+    return estimate;
+
+  Bounds bounds;
+  if (has_damped_bounds)
+    add_damped_bounds(bounds, of, rho, grid.time_step,
+                      absorbs ? std::nullopt : approximation_constant());
+  if (peak_bound)
+    bounds.add_pointwise(peak_bound->damped(damping));
+  if (std::isfinite(bounds.best))
+    estimate.bounds = bounds;
   return estimate;
 }
 
 Estimate Estimator::result(const int damping) const {
-  Estimate estimate = evaluate(current.integrals.col(damping), damping);
-  // Squares this small have underflowed in part.
-  if (estimate.bounds && std::max(estimate.solution_norm, estimate.bounds->best()) < 1e-120)
+  Estimate estimate = evaluate(integrals[damping], damping);
+  if (estimate.bounds && std::max(estimate.solution_norm, estimate.bounds->best) < smallest_norm)
     estimate.bounds.reset();
   return estimate;
 }
 
-Vector Estimator::cell_residuals(const Step step) const {
-  return snapshot_residuals.at(step);
+std::optional<Peak> Estimator::peak() const {
+  if (!peak_bound || !is_guaranteed())
+    return std::nullopt;
+  const Peak found = peak_bound->peak();
+  const double bound = found.bound.total();
+  return std::isfinite(bound) && std::max(bound, *largest_norm) >= smallest_norm
+             ? std::optional(found)
+             : std::nullopt;
+}
+
+std::optional<double> Estimator::approximation_constant() const {
+  return constants ? std::optional(constants->volume) : std::nullopt;
 }
 
 Estimator::Indicators Estimator::indicators() const {
-  const Eigen::Index n = current.cell_sums.cols();
-  Indicators result{Vector(n), Vector(n), Vector(n)};
+  const Eigen::Index n = cell_sums.cols();
+  Indicators result{Vector(n), Vector(n), Vector(n), {}};
   for (Eigen::Index cell = 0; cell < n; ++cell) {
-    const auto root = [](const double square) { return std::sqrt(std::max(square, 0.)); };
-    const auto sum = current.cell_sums.col(cell);
+    const auto sum = cell_sums.col(cell);
+    const auto norm = [&](const DampedSums::CellSum name) { return root_of_square(sum[name]); };
     const double c = space.cell_class(cell).poincare_constant();
-    result.R[cell] = root(sum[DampedSums::flux]) + c * root(sum[DampedSums::oscillation]);
-    result.M[cell] = root(sum[DampedSums::time_error]) / options.dampings.front();
-    result.rate[cell] = root(sum[DampedSums::flux_rate] - sum[DampedSums::time_error]) +
-                        c * root(sum[DampedSums::oscillation_rate]);
+    result.R[cell] = norm(DampedSums::flux) + c * norm(DampedSums::oscillation);
+    result.M[cell] = norm(DampedSums::time_error) / options.dampings.front();
+    // What the time step does not explain. This is for marking, and enters no bound.
+    result.rate[cell] =
+        std::sqrt(std::max(sum[DampedSums::flux_rate] - sum[DampedSums::time_error], 0.)) +
+        c * norm(DampedSums::oscillation_rate);
+  }
+
+  if (const std::optional<Peak> found = peak()) {
+    result.growth = cell_growth.row(found->by_duality ? duality_growth : direct_growth);
+    const double total = space.communicator().sum(result.growth.sum());
+    if (total > 0)
+      result.growth *= (found->bound[Split::space] + found->bound[Split::dispersion]) / total;
   }
   return result;
+}
+
+void Estimator::save(SavedState &state) {
+  state.set_matrix("integrals", Matrix::NullaryExpr(
+                                    Integrals::count, static_cast<int>(integrals.size()),
+                                    [&](auto name, auto d) { return integrals[d].squares[name]; }));
+  state.cell_data["cell_sums"] = cell_sums;
+  state.cell_data["cell_growth"] = cell_growth;
+  if (peak_bound)
+    peak_bound->save(state);
+  state.set("peak_norm", largest_norm);
+  state.set("approximation_constant", approximation_constant());
+  state.set("slow_time", slow_time);
+  if (source_fault.point)
+    state.numbers["unresolved_point"] = Vector::Map(source_fault.point->data(), 3);
+  state.set("unresolved_time", source_fault.time);
+}
+
+// Format 1 has fewer integrals, and nothing of the bound at every time.
+void Estimator::restore(const SavedState &state) {
+  has_started = true;
+  const Matrix saved = state.matrix("integrals", static_cast<Eigen::Index>(integrals.size()));
+  for (Eigen::Index d = 0; d < saved.cols(); ++d)
+    integrals[d].squares.head(saved.rows()) = saved.col(d);
+  cell_sums = state.cell_data.at("cell_sums");
+  if (state.cell_data.count("cell_growth") > 0)
+    cell_growth = state.cell_data.at("cell_growth");
+  if (peak_bound && !peak_bound->restore(state))
+    peak_bound.reset();
+  largest_norm = state.number("peak_norm");
+  if (const auto constant = state.number("approximation_constant"))
+    constants = duality_constants(space, *constant);
+  slow_time = state.number("slow_time").value_or(slow_time);
+  if (!source_fault.point && state.has("unresolved_point"))
+    std::copy_n(state.numbers.at("unresolved_point").data(), 3,
+                source_fault.point.emplace().data());
+  source_fault.time = state.number("unresolved_time");
 }
 
 } // namespace wavebound

@@ -1,4 +1,5 @@
 #include <wavebound/estimate/marking.h>
+#include <wavebound/formula/expression.h>
 
 namespace wavebound {
 namespace {
@@ -74,13 +75,13 @@ public:
 
 } // namespace
 
-RefinementPlan plan_refinement(const Space &space, const Estimator::Indicators &indicators,
-                               const Bounds &bounds, const double goal, const double efficiency,
+RefinementPlan plan_refinement(const Space &space, const Vector &indicators, const Bounds &bounds,
+                               const double goal, const double efficiency,
                                const double most_cells) {
   const Bounds::Parts &parts = bounds.parts;
   const double in_space = parts.space + parts.dispersion;
   const double in_time = parts.time_step + parts.source_sampling;
-  const double allowed = goal * (in_space + in_time) / bounds.best();
+  const double allowed = goal * (in_space + in_time) / bounds.best;
   const double time_goal = std::min(in_time, std::max(time_share * allowed, allowed - in_space));
   const double wanted_reduction = (allowed - time_goal) / in_space;
 
@@ -90,8 +91,7 @@ RefinementPlan plan_refinement(const Space &space, const Estimator::Indicators &
   for (std::size_t cell = 0; cell < space.n_owned_cells(); ++cell)
     plan.requests.push_back({space.cell(cell).key, 0});
 
-  Marker marker(space, bounds.duality_wins() ? indicators.R : indicators.rate,
-                parts.dispersion > parts.space);
+  Marker marker(space, indicators, parts.dispersion > parts.space);
   if (!(wanted_reduction < 0.999) || marker.total <= 0)
     return plan;
   if (marker.forecast(HUGE_VAL).n_cells > most_cells)

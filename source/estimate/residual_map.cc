@@ -3,15 +3,14 @@
 namespace wavebound {
 namespace {
 
-template <typename Table>
-Rows rows_of(Table &table) {
+Rows rows_of(RowMatrix &table) {
   return {table.data(), static_cast<std::size_t>(table.cols()), static_cast<int>(table.cols())};
 }
 
 } // namespace
 
 ResidualMap::ResidualMap(const WaveOperators &operators, Equilibrator &flux, const double tolerance)
-    : space(operators.space()), equilibrator(flux), poisson(operators, tolerance),
+    : space(operators.space()), equilibrator(flux), poisson(operators, tolerance), floating(space),
       scales(space.n_owned_cells() * space.element().size()) {
   for (Eigen::Index i = 0; i < scales.size(); ++i) {
     const CellClass &properties = space.cell_class(i / space.element().size());
@@ -23,14 +22,37 @@ VectorLayout ResidualMap::layout() const {
   return {space.communicator(), scales.size(), scales.size()};
 }
 
-void ResidualMap::solve(Table &at_nodes) {
+// The total load of a part is the product with the scales of its cells' constant modes.
+void ResidualMap::remove_totals(Matrix &loads) const {
+  if (floating.size() == 0)
+    return;
+  const Eigen::Index n = space.element().size();
+  const auto for_floating_cells = [&](const auto &visit) {
+    for (std::size_t cell = 0; cell < space.n_owned_cells(); ++cell)
+      if (const int part = floating.of_cell(cell); part >= 0)
+        visit(part, static_cast<Eigen::Index>(cell) * n);
+  };
+  Matrix totals = Matrix::Zero(floating.size(), loads.cols());
+  Vector squares = Vector::Zero(floating.size());
+  for_floating_cells([&](const int part, const Eigen::Index i) {
+    totals.row(part) += scales[i] * loads.row(i);
+    squares[part] += scales[i] * scales[i];
+  });
+  space.communicator().sum(totals.data(), totals.size());
+  space.communicator().sum(squares.data(), squares.size());
+  for_floating_cells([&](const int part, const Eigen::Index i) {
+    loads.row(i) -= scales[i] / squares[part] * totals.row(part);
+  });
+}
+
+void ResidualMap::solve(RowMatrix &at_nodes) {
   space.dofs().condense_with_halo(rows_of(at_nodes));
   for (Eigen::Index j = 0; j < at_nodes.cols(); ++j)
     at_nodes.col(j) = poisson.solve(at_nodes.col(j));
   space.dofs().expand_with_halo(rows_of(at_nodes));
 }
 
-void ResidualMap::equilibrate_and_return(Table &moments, Table &at_nodes) {
+void ResidualMap::equilibrate_and_return(RowMatrix &moments, RowMatrix &at_nodes) {
   const std::size_t n = space.element().size();
   const std::size_t n_coordinates = equilibrator.max_coordinates();
   const auto width = static_cast<int>(moments.cols());
@@ -45,8 +67,8 @@ void ResidualMap::equilibrate_and_return(Table &moments, Table &at_nodes) {
     copy(from, to);
   };
 
-  Table residuals =
-      Table::Zero(static_cast<Eigen::Index>(n_coordinates * space.n_owned_cells()), width);
+  RowMatrix residuals =
+      RowMatrix::Zero(static_cast<Eigen::Index>(n_coordinates * space.n_owned_cells()), width);
   const Rows of_residuals = rows_of(residuals);
   equilibrator.equilibrate(
       width,
@@ -57,8 +79,8 @@ void ResidualMap::equilibrate_and_return(Table &moments, Table &at_nodes) {
         }
       },
       [&](const std::size_t cell, const CellFlux &flux) {
-        for (int i = 0; i < flux.n_coordinates; ++i)
-          copy(flux.weighted_residual[i], of_residuals[cell * n_coordinates + i]);
+        for (int i = 0; i < flux.n_coordinates(); ++i)
+          copy(flux.residual[i], of_residuals[cell * n_coordinates + i]);
       });
 
   at_nodes.setZero();
@@ -84,8 +106,9 @@ void ResidualMap::apply_normal(Matrix &loads) {
   const Matrix &to_modes = space.element().to_modes();
   Matrix on_cells(n, n_owned);
 
-  Table moments(static_cast<Eigen::Index>(space.n_cells()) * n, width);
-  Table at_nodes = Table::Zero(space.layout().size, width);
+  RowMatrix moments(static_cast<Eigen::Index>(space.n_cells()) * n, width);
+  RowMatrix at_nodes = RowMatrix::Zero(space.layout().size, width);
+  remove_totals(loads);
   loads = scales.asDiagonal() * loads;
   moments.topRows(loads.rows()) = loads;
   space.cell_exchange().update(moments.data(), n * width, n * width);
@@ -109,6 +132,7 @@ void ResidualMap::apply_normal(Matrix &loads) {
     Matrix::Map(loads.col(j).data(), n, n_owned).noalias() += to_modes * on_cells;
   }
   loads = scales.asDiagonal() * loads;
+  remove_totals(loads);
 }
 
 } // namespace wavebound

@@ -7,25 +7,28 @@
 namespace wavebound {
 namespace {
 
-/// Relative to the largest value so far. An expansion is built finer than it must stay.
+/// Relative to the largest value up to each time. An expansion is built finer than it must stay.
 constexpr double build_tolerance = 1e-12;
 constexpr double keep_tolerance = 1e-10;
+constexpr int samples_per_step = 4;
 
 /// u and its derivatives.
 struct Formulas {
-  Formulas(const Expression &formula, const int dimension)
-      : dim(dimension), value(formula), rate(formula.derivative(Variable::t)) {
+  Formulas(const Expression &formula, const int dimension, const bool starts_from_rest)
+      : dim(dimension), from_rest(starts_from_rest), value(formula),
+        rate(formula.derivative(Variable::t)) {
     for (int d = 0; d < dim; ++d)
       gradient.push_back(formula.derivative(static_cast<Variable>(d)));
   }
 
-  /// A row for each point and a column for each time. The solution is at rest before t = 0.
+  /// A row for each point and a column for each time. Before t = 0 the solution keeps its initial
+  /// values.
   [[nodiscard]] Matrix sample(const Expression &function, const std::vector<Point> &points,
                               const std::vector<double> &times) const {
     Matrix values = Matrix::Zero(static_cast<int>(points.size()), static_cast<int>(times.size()));
     for (int j = 0; j < values.cols(); ++j) {
-      if (times[j] > 0)
-        function.values(points.data(), points.size(), times[j], values.col(j).data());
+      if (times[j] > 0 || !from_rest)
+        function.values(points.data(), points.size(), std::max(times[j], 0.), values.col(j).data());
       for (int i = 0; i < values.rows(); ++i)
         if (!std::isfinite(values(i, j)))
           throw InputError(
@@ -37,6 +40,7 @@ struct Formulas {
   }
 
   int dim;
+  bool from_rest;
   Expression value;
   Expression rate;
   std::vector<Expression> gradient;
@@ -54,14 +58,14 @@ std::vector<double> evenly_spaced(const double first, const double spacing, cons
 class CrossExpansion : public Expansion {
 public:
   CrossExpansion(Formulas functions, const std::vector<Point> &probes,
-                 const std::vector<double> &candidates, Matrix rest, const double tolerance)
+                 const std::vector<double> &candidates, Matrix rest, const Vector &weights)
       : formulas(std::move(functions)) {
     std::vector<Vector> columns;
     std::vector<Vector> rows;
     std::vector<std::pair<Eigen::Index, Eigen::Index>> pivots;
     Eigen::Index i = 0;
     Eigen::Index j = 0;
-    while (rest.cwiseAbs().maxCoeff(&i, &j) > tolerance) {
+    while ((rest * weights.asDiagonal()).cwiseAbs().maxCoeff(&i, &j) > build_tolerance) {
       columns.emplace_back(rest.col(j) / rest(i, j));
       rows.emplace_back(rest.row(i));
       rest.noalias() -= columns.back() * rows.back().transpose();
@@ -125,8 +129,8 @@ private:
 
 class FormulaSolution : public ExactSolution {
 public:
-  FormulaSolution(const Expression &formula, const int dim, std::vector<Point> points)
-      : formulas(formula, dim), probes(std::move(points)) {}
+  FormulaSolution(Formulas functions, std::vector<Point> points)
+      : formulas(std::move(functions)), probes(std::move(points)) {}
 
   std::shared_ptr<const Expansion> expand(const IntervalRange &range,
                                           const double time_step) override {
@@ -135,13 +139,12 @@ public:
     if (current && holds(start, duration))
       return current;
 
-    constexpr int samples_per_step = 4;
     const auto times =
         evenly_spaced(start, time_step / samples_per_step, samples_per_step * range.size() + 1);
     const Matrix samples = formulas.sample(formulas.value, probes, times);
-    scale = std::max(scale, samples.cwiseAbs().maxCoeff());
     current =
-        std::make_shared<CrossExpansion>(formulas, probes, times, samples, build_tolerance * scale);
+        std::make_shared<CrossExpansion>(formulas, probes, times, samples, weights_of(samples));
+    scale = std::max(scale, samples.cwiseAbs().maxCoeff());
     probe_shapes = current->shapes_of(formulas.value, probes);
     return current;
   }
@@ -153,15 +156,30 @@ public:
   }
 
 private:
+  /// For each time, 1 over the largest value up to a step later. The error is measured at each
+  /// time, also while the wave is still faint.
+  [[nodiscard]] Vector weights_of(const Matrix &samples) const {
+    const Vector sizes = samples.cwiseAbs().colwise().maxCoeff();
+    const double least = std::max({scale, 1e-30 * sizes.maxCoeff(), 1e-280});
+    return Vector::NullaryExpr(sizes.size(), [&](const Eigen::Index j) {
+      return 1 / std::max(least,
+                          sizes.head(std::min(j + 1 + samples_per_step, sizes.size())).maxCoeff());
+    });
+  }
+
   bool holds(const double start, const double duration) {
     constexpr int n_checks = 8;
     const double spacing = duration / n_checks;
     const Matrix samples =
         formulas.sample(formulas.value, probes, evenly_spaced(start + spacing, spacing, n_checks));
-    scale = std::max(scale, samples.cwiseAbs().maxCoeff());
     const Matrix expanded =
         probe_shapes * current->amplitudes(start + spacing, spacing, n_checks).values;
-    return scale > 0 && (samples - expanded).cwiseAbs().maxCoeff() <= keep_tolerance * scale;
+    if (scale == 0 ||
+        ((samples - expanded) * weights_of(samples).asDiagonal()).cwiseAbs().maxCoeff() >
+            keep_tolerance)
+      return false;
+    scale = std::max(scale, samples.cwiseAbs().maxCoeff());
+    return true;
   }
 
   Formulas formulas;
@@ -174,8 +192,9 @@ private:
 } // namespace
 
 std::unique_ptr<ExactSolution> make_formula_solution(const Expression &formula, const int dim,
+                                                     const bool from_rest,
                                                      std::vector<Point> probes) {
-  return std::make_unique<FormulaSolution>(formula, dim, std::move(probes));
+  return std::make_unique<FormulaSolution>(Formulas(formula, dim, from_rest), std::move(probes));
 }
 
 } // namespace wavebound

@@ -1,5 +1,6 @@
 #include <wavebound/base/hash.h>
 #include <wavebound/exact/projected_expansion.h>
+#include <wavebound/lac/gram_factor.h>
 #include <wavebound/load/subcell.h>
 
 #include <Eigen/Cholesky>
@@ -98,6 +99,8 @@ std::array<ProjectedShapes, 2> project(const Space &space, const Expansion &expa
   for (std::size_t cell = 0; cell < space.n_owned_cells(); ++cell)
     project_cell(space, cell, expansion, result);
   for (ProjectedShapes &norm : result) {
+    norm.rest_factor = gram_factor(norm.rest_products);
+    norm.rest_products = norm.rest_factor.transpose() * norm.rest_factor;
     norm.products = norm.rest_products;
     for (const Matrix &coordinates : norm.coordinates)
       norm.products += coordinates.transpose() * coordinates;

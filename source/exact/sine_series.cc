@@ -144,6 +144,14 @@ private:
       const Amplitudes samples = of_groups(0, spacing, static_cast<int>(n_samples));
       Matrix both(norms.size(), 2 * samples.values.cols());
       both << norms.asDiagonal() * samples.values, norms.asDiagonal() * samples.rates;
+      // The error is measured at each time, also while the wave is still faint.
+      const Eigen::Index n = samples.values.cols();
+      double size = std::numeric_limits<double>::min();
+      for (Eigen::Index time = 0; time < n; ++time) {
+        size = std::max({size, both.col(time).norm(), both.col(n + time).norm()});
+        both.col(time) /= size;
+        both.col(n + time) /= size;
+      }
       Eigen::ColPivHouseholderQR<Matrix> qr(both);
       qr.setThreshold(accuracy);
       basis = qr.householderQ() * Matrix::Identity(norms.size(), qr.rank());

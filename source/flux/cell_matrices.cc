@@ -1,5 +1,10 @@
+#include <wavebound/base/errors.h>
 #include <wavebound/base/with_constant.h>
 #include <wavebound/flux/cell_matrices.h>
+#include <wavebound/lac/gram_factor.h>
+
+#include <numeric>
+#include <utility>
 
 namespace wavebound {
 
@@ -27,10 +32,9 @@ Rows CellCondenser::condensed() {
 void CellCondenser::eliminate_bubbles() {
   const Rows mass = integrals.flux_mass.rows();
   const int n = rt.n_bubbles();
-  for (int i = 0; i < n; ++i) {
-    multiply_subtract({mass.data + i, 1, i, 0, mass.stride}, mass, mass.from(i));
-    Vector::Map(mass[i], mass.width) *= 1 / std::sqrt(mass[i][i]);
-  }
+  moment_scales = as_matrix(condensed(), rt.n_moments(), rt.n_moments()).diagonal();
+  if (!eliminate_rows(mass, n))
+    throw RunError("A cell is too flat for its flux to be computed. Improve the mesh.");
   multiply_subtract({mass.data + n, rt.n_moments(), n, 1, mass.stride},
                     {mass.data + n, mass.stride, 0}, condensed());
 }
@@ -38,7 +42,7 @@ void CellCondenser::eliminate_bubbles() {
 // With the condensed mass S, F = flux and the gradient moments G, the flux σ has the moments
 // z − F U. Its bubbles are the best ones for σ + I(κ∇U), which leaves B U in the Cholesky factor's
 // rows. So ‖q‖² = (z − F U)ᵀS (z − F U) + ‖B U‖² + 2 UᵀG (z − F U) + UᵀG F U.
-RowMatrix CellCondenser::residual_norm(const bool affine) {
+RowMatrix CellCondenser::residual_products(const bool affine) {
   const int m = rt.n_moments();
   const int n = rt.scalar().size();
   const auto mass = as_matrix(condensed(), m, m);
@@ -58,6 +62,51 @@ RowMatrix CellCondenser::residual_norm(const bool affine) {
   RowMatrix norm(m + n, m + n);
   norm << mass, mixed, mixed.transpose(), as_matrix(square, n, n);
   return norm;
+}
+
+// The moments of the divergence are eliminated first. On a hex the faces follow as sums and
+// differences of opposite ones, so that the symmetries of a rectangle keep the factor sparse.
+RowMatrix CellCondenser::residual_norm(const bool affine, const RowMatrix &stiffness) {
+  const int n = rt.scalar().size();
+  const int m = rt.n_moments();
+  const int n_face = rt.n_per_face();
+  RowMatrix products = residual_products(affine);
+  Vector scales(products.rows());
+  scales.head(m) = moment_scales;
+  if (!affine) {
+    const auto flux = as_matrix(integrals.interpolant.rows().from(rt.n_bubbles()), m, n);
+    scales.tail(n) = stiffness.diagonal() + flux.cwiseAbs2().transpose().lazyProduct(moment_scales);
+  }
+
+  const auto for_opposite_faces = [&](const auto &visit) {
+    for (int first = 0; first < rt.n_on_faces() && !rt.scalar().type().simplex; first += 2 * n_face)
+      visit(first, first + n_face);
+  };
+  // It is its own inverse.
+  const auto mix_columns = [&](RowMatrix &matrix) {
+    for_opposite_faces([&](const int a, const int b) {
+      const RowMatrix sum =
+          M_SQRT1_2 * (matrix.middleCols(a, n_face) + matrix.middleCols(b, n_face));
+      matrix.middleCols(b, n_face) =
+          M_SQRT1_2 * (matrix.middleCols(a, n_face) - matrix.middleCols(b, n_face));
+      matrix.middleCols(a, n_face) = sum;
+    });
+  };
+  mix_columns(products);
+  products.transposeInPlace();
+  mix_columns(products);
+  for_opposite_faces([&](const int a, const int b) {
+    scales.segment(a, n_face) += scales.segment(b, n_face);
+    scales.segment(b, n_face) = scales.segment(a, n_face);
+  });
+
+  std::vector<int> order(products.rows());
+  std::iota(order.begin(), order.end(), 0);
+  std::rotate(order.begin(), order.begin() + rt.n_on_faces(), order.begin() + m);
+  RowMatrix factor(products.rows(), products.cols());
+  factor(Eigen::all, order) = gram_factor(products(order, order), scales(order));
+  mix_columns(factor);
+  return factor;
 }
 
 void CellCondenser::set_data(const bool affine) {
@@ -152,14 +201,19 @@ CellMatrices CellCondenser::build(const CellClass &cell, const std::vector<Hat> 
   CellMatrices result;
   const ConstRows flux = integrals.interpolant.rows().from(rt.n_bubbles());
   result.flux = {as_matrix(flux, rt.n_moments(), n), sparse};
-  result.norm = {residual_norm(affine), sparse};
   rt.gradient_moments().apply(flux, coupling.rows());
-  result.stiffness = {as_matrix(coupling.rows(), n, n), sparse};
+  RowMatrix stiffness = as_matrix(coupling.rows(), n, n);
+  stiffness.col(0).setZero();
+  result.gradient = {gram_factor(stiffness), sparse};
+  result.energy = as_matrix(condensed(), rt.n_on_faces(), rt.n_on_faces());
+  result.norm = {residual_norm(affine, stiffness), sparse};
 
-  set_data(affine);
   result.patch_data.reserve(cell_hats.size());
+  bool has_data = false;
   for (const Hat &hat : cell_hats) {
     auto factored = sparse ? factored_data(hat) : std::nullopt;
+    if (!factored && !std::exchange(has_data, true))
+      set_data(affine);
     result.patch_data.push_back(factored ? std::move(*factored) : multiplied_data(hat, affine));
   }
   return result;
@@ -171,7 +225,7 @@ bool CellMatrices::has_factored_data() const {
 }
 
 std::size_t CellMatrices::bytes() const {
-  std::size_t sum = flux.bytes() + norm.bytes() + stiffness.bytes();
+  std::size_t sum = flux.bytes() + bytes_of(energy) + norm.bytes() + gradient.bytes();
   for (const PatchData &hat : patch_data)
     sum += hat.matrix.bytes();
   return sum;

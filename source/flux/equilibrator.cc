@@ -38,7 +38,7 @@ CellFields Equilibrator::fields(const std::size_t cell, OpenCell &open) {
   const std::size_t n = space.element().size();
   return {data, work.rows(),
           absorbs[cell] ? open.buffer.rows().from(n_rows_before_velocities()) : Rows{},
-          data.from(2 * n)};
+          data.from(2 * n), *open.matrices};
 }
 
 void Equilibrator::sweep(const int width, const CellVisitor &open, const PatchSolver solve,
@@ -74,7 +74,7 @@ void Equilibrator::sweep(const int width, const CellVisitor &open, const PatchSo
             index, [&] { return condenser.build(space.cell_class(*cell), patches.hats[index]); });
         open(*cell, *slot);
       }
-      energies.push_back(&slot->matrices->norm.dense());
+      energies.push_back(&slot->matrices->energy);
     }
 
     const auto matrix = patch_cache.get(patches.list[p].layout,
@@ -111,8 +111,7 @@ void Equilibrator::prescribe_absorbing_flux(const PatchLayout &layout,
   Rows rows = local.rows();
   for (int f = member.first_face; f < member.end_face; ++f, rows = rows.from(n))
     multiply_subtract(
-        Matrix(open.matrices->norm.dense().block(layout.faces[f].number * n, face * n, n, n) *
-               impedance),
+        Matrix(open.matrices->energy.block(layout.faces[f].number * n, face * n, n, n) * impedance),
         velocities, rows);
   multiply_subtract(Matrix(basis.outflow * impedance), velocities, rows);
 }
@@ -228,9 +227,8 @@ void Equilibrator::equilibrate(const int width,
     copy_rows(coefficients, residual.from(n_moments), n_coordinates - n_moments);
     matrices.norm.apply(residual, work.rows());
     const CellFields given = fields(cell, open);
-    consume(cell,
-            {given.moments, coefficients, given.velocities, given.notes, open.normal_moments(),
-             residual, work.rows(), n_coordinates, matrices.stiffness});
+    consume(cell, {given.moments, coefficients, given.velocities, given.notes,
+                   open.normal_moments(), residual, work.rows(), matrices});
   };
   sweep(width, open_cell, &Equilibrator::solve_patch, close_cell);
 }
@@ -244,8 +242,10 @@ void Equilibrator::equilibrate_transposed(
     zero_rows(open.buffer.rows(), n_moments + n);
     if (cell >= space.n_owned_cells())
       return;
-    // The coordinates are in the order of the cell's rows.
-    load(cell, local.rows());
+    // The moments of q are in the order of the cell's rows.
+    load(cell, work.rows());
+    zero_rows(local.rows(), max_coordinates());
+    open.matrices->norm.add_transposed(work.rows(), local.rows());
     copy_rows(local.rows(), open.buffer.rows(), open.matrices->norm.n_rows());
     open.matrices->flux.add_transposed(local.rows(), data_of(open).from(n));
   };

@@ -128,7 +128,8 @@ public:
     if (integrals.extended_moments.rows().width == 0)
       integrals.extended_moments = RowBuffer(to_extended_moments.n_rows(), rt.scalar().size());
     to_interpolant.apply(coefficients.rows(), integrals.interpolant.rows());
-    to_extended_moments.apply(coefficients.rows(), integrals.extended_moments.rows());
+    if (!cell.geometry.is_affine())
+      to_extended_moments.apply(coefficients.rows(), integrals.extended_moments.rows());
   }
 
 private:

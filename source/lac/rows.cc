@@ -84,7 +84,7 @@ void multiply_all(const MatrixView &a, const ConstRows &x, const Rows &y) {
 
 RowBuffer::RowBuffer(const std::size_t n_rows, const int n_columns, const bool may_widen)
     : width(padded(n_columns)), stride(width + (may_widen && width % 64 == 0 ? 8 : 0)) {
-  const std::size_t n_packs = n_rows * stride / lanes + padded(8) / lanes;
+  const std::size_t n_packs = n_rows * stride / lanes + padded(16) / lanes;
   packs.reserve(n_packs);
   prefer_huge_pages(packs.data(), n_packs * sizeof(Pack));
   packs.resize(n_packs);

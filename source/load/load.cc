@@ -1,5 +1,7 @@
 #include <wavebound/base/errors.h>
 #include <wavebound/base/format.h>
+#include <wavebound/fe/higher_modes.h>
+#include <wavebound/lac/gram_factor.h>
 #include <wavebound/load/load.h>
 
 namespace wavebound {
@@ -52,7 +54,7 @@ Load::Load(const Space &finite_element_space, const Source &formulas, const Time
 void Load::check_wavelets() const {
   const Step stride = grid.n_steps / 10'000 + 1;
   for (std::size_t term = 0; term < source.terms.size(); ++term)
-    for (Step step = 1 + grid.n_steps % stride; step <= grid.n_steps + 1; step += stride)
+    for (Step step = 1 + (grid.last_step() - 1) % stride; step <= grid.last_step(); step += stride)
       (void)wavelet(term, grid.time(step));
 }
 
@@ -68,38 +70,44 @@ CellSource Load::integrate(const std::size_t cell, const std::vector<SourceRule:
                            const Sampler &sampler) const {
   const Element &element = space.element();
   const CellGeometry &geometry = space.cell_class(cell).geometry;
-  const auto for_each_piece = [&](const auto &visit) {
-    for (std::size_t p = 0; p < pieces.size(); ++p) {
-      const Subcell &subcell = pieces[p].subcell;
-      const auto &tables = element.tables(pieces[p].n_points);
-      const auto points = subcell.to_cell(tables.rule.points);
-      const Matrix own_modes = subcell.is_whole() ? Matrix() : element.modes(points);
-      visit(p, points, Vector(subcell.fraction() * tables.rule.weights),
-            geometry.determinants(points), subcell.is_whole() ? tables.modes : own_modes);
+  const Eigen::Index n = element.size();
+  // The modes and s det J at the points of each piece, times the roots of the weights.
+  const auto modes_on = [&](const SourceRule::Piece &piece, const Vector &roots) {
+    const auto &tables = element.tables(piece.n_points);
+    const auto points = piece.subcell.to_cell(tables.rule.points);
+    Matrix modes = piece.subcell.is_whole() ? tables.modes : element.modes(points);
+    if (!geometry.is_affine()) {
+      const Matrix higher = higher_modes(element.type(), element.degree(), points);
+      modes.conservativeResize(Eigen::NoChange, n + higher.cols());
+      modes.rightCols(higher.cols()) = higher;
     }
+    return Matrix(roots.asDiagonal() * modes);
   };
-
-  CellSource result;
   const auto accumulate = [](Matrix &sum, const Matrix &term) {
     sum = sum.size() == 0 ? term : Matrix(sum + term);
   };
-  std::vector<Matrix> samples(pieces.size());
-  for_each_piece([&](const std::size_t p, const std::vector<Point> &points, const Vector &weights,
-                     const Vector &determinants, const Matrix &modes) {
-    samples[p] = sampler(pieces[p], space.map(cell, points));
-    const Matrix weighted = weights.cwiseProduct(determinants).asDiagonal() * samples[p];
-    accumulate(result.moments, modes.transpose() * weighted);
-  });
-  for_each_piece([&](const std::size_t p, const std::vector<Point> & /*points*/,
-                     const Vector &weights, const Vector &determinants, const Matrix &modes) {
-    const Matrix rest =
-        samples[p] - determinants.cwiseInverse().asDiagonal() * (modes * result.moments);
-    const Matrix weighted = weights.asDiagonal() * rest;
-    accumulate(result.oscillation, weighted.transpose() * determinants.asDiagonal() * rest);
-    if (!geometry.is_affine())
-      accumulate(result.oscillation_moments, modes.transpose() * weighted);
-  });
-  return result;
+
+  std::vector<Vector> roots;
+  std::vector<Matrix> samples;
+  Matrix moments;
+  for (const SourceRule::Piece &piece : pieces) {
+    const Quadrature &rule = element.tables(piece.n_points).rule;
+    const auto points = piece.subcell.to_cell(rule.points);
+    roots.emplace_back((piece.subcell.fraction() * rule.weights).cwiseSqrt());
+    samples.emplace_back(roots.back().cwiseProduct(geometry.determinants(points)).asDiagonal() *
+                         sampler(piece, space.map(cell, points)));
+    accumulate(moments, modes_on(piece, roots.back()).transpose() * samples.back());
+  }
+  if (pieces.empty())
+    return {};
+
+  Matrix products_of_rests;
+  for (std::size_t p = 0; p < pieces.size(); ++p) {
+    const Matrix rest = samples[p] - modes_on(pieces[p], roots[p]) * moments;
+    accumulate(products_of_rests, rest.transpose() * rest);
+  }
+  return {moments.topRows(n), moments.bottomRows(moments.rows() - n),
+          gram_factor(products_of_rests)};
 }
 
 CellSource Load::integrate_shapes(const std::size_t cell,
@@ -134,6 +142,7 @@ void Load::examine_cells() {
   const auto n = static_cast<int>(quadrature.n_formulas());
   products = Matrix::Zero(n, n);
   doubts = Vector::Zero(n);
+  flux_doubts = Vector::Zero(is_separable() ? n : 0);
   Vector norms = Vector::Zero(n);
   Worst worst;
   const auto add_doubts = [&](const std::size_t cell,
@@ -184,8 +193,8 @@ double Load::wavelet(const std::size_t term, const double time) const {
   if (!std::isfinite(value))
     throw InputError(concat("The source is not finite: the wavelet \"", formula.text(), "\" is ",
                             std::isnan(value) ? "undefined" : "infinite", " at t = ", time,
-                            ". Source/Wavelet needs a value from t = 0 to one step past the "
-                            "final time."));
+                            ". Source/Wavelet needs a value from t = 0 to ",
+                            grid.time(grid.last_step()), ", a little past the final time."));
   return value;
 }
 
@@ -199,22 +208,35 @@ Vector Load::values(const SourceRule::Piece &piece, const std::vector<Point> &po
   return sum;
 }
 
+Matrix Load::at_steps(const IntervalRange &range, const Eigen::Index n_rows,
+                      const std::function<Vector(double)> &values_at) const {
+  Matrix columns = Matrix::Zero(n_rows, range.n_columns());
+  for (int column = 0; column < range.n_columns(); ++column) {
+    const Step step = range.first_step() + column;
+    if (step >= (grid.from_rest ? 1 : 0)) {
+      columns.col(column) = values_at(grid.time(step));
+    } else if (!grid.from_rest) {
+      const Vector weights = continuation_weights(step, grid.order);
+      for (int i = 0; i < weights.size(); ++i)
+        columns.col(column) += weights[i] * values_at(grid.time(i));
+    }
+  }
+  return columns;
+}
+
 Matrix Load::values_at_steps(const SourceRule::Piece &piece, const std::vector<Point> &points,
                              const IntervalRange &range) const {
-  Matrix samples = Matrix::Zero(static_cast<int>(points.size()), range.n_columns());
-  for (int column = range.first_column_after_start(); column < range.n_columns(); ++column)
-    samples.col(column) = values(piece, points, grid.time(range.first_step() + column));
-  return samples;
+  return at_steps(range, static_cast<Eigen::Index>(points.size()),
+                  [&](const double time) { return values(piece, points, time); });
 }
 
 Matrix Load::coefficients(const IntervalRange &range) const {
   if (!is_separable())
     return Matrix::Identity(range.n_columns(), range.n_columns());
-  Matrix result = Matrix::Zero(static_cast<int>(source.terms.size()), range.n_columns());
-  for (int column = range.first_column_after_start(); column < range.n_columns(); ++column)
-    for (int term = 0; term < result.rows(); ++term)
-      result(term, column) = wavelet(term, grid.time(range.first_step() + column));
-  return result;
+  const auto n = static_cast<Eigen::Index>(source.terms.size());
+  return at_steps(range, n, [&](const double time) -> Vector {
+    return Vector::NullaryExpr(n, [&](const Eigen::Index term) { return wavelet(term, time); });
+  });
 }
 
 std::shared_ptr<const CellSource> Load::on_cell(const std::size_t cell,
@@ -245,19 +267,27 @@ void Load::assemble(const IntervalRange &range) {
     vectors.col(j) = sum.head(vectors.rows());
   }
   assembled = range;
+  first_loaded = 0;
+  end_of_loaded = n > 0 ? vectors.rows() : 0;
+  while (is_separable() && end_of_loaded > 0 && vectors(end_of_loaded - 1, 0) == 0)
+    --end_of_loaded;
+  while (is_separable() && first_loaded < end_of_loaded && vectors(first_loaded, 0) == 0)
+    ++first_loaded;
 }
 
 Load::Term Load::at_step(const Step step, Vector &forces) {
   if (is_separable()) {
+    if (source.terms.empty())
+      return {};
     for (int term = 1; term < vectors.cols(); ++term)
       forces.head(vectors.rows()) -= wavelet(term, grid.time(step)) * vectors.col(term);
-    return {wavelet(0, grid.time(step)), vectors.data()};
+    return {wavelet(0, grid.time(step)), vectors.data(), first_loaded, end_of_loaded};
   }
   if (assembled.column(step) < 0 || assembled.column(step) >= vectors.cols()) {
-    const Step last = std::min(step + steps_per_assembly - 1, grid.n_steps + 1);
-    assemble({step + Stencil::reach, last - Stencil::reach + 1});
+    const Step last = std::min(step + steps_per_assembly - 1, std::max(grid.last_step(), step));
+    assemble({step, last + 1});
   }
-  return {1, vectors.col(assembled.column(step)).data()};
+  return {1, vectors.col(assembled.column(step)).data(), first_loaded, end_of_loaded};
 }
 
 } // namespace wavebound

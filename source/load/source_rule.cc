@@ -239,7 +239,7 @@ std::vector<SourceRule::Piece> SourceRule::pieces(const std::size_t cell) const 
       if (obstacle == Obstacle::none)
         result.push_back({subcell, few, true});
       else if (obstacle == Obstacle::restless)
-        result.push_back({subcell, few - 1, false});
+        result.push_back({subcell, few, false});
       else if (obstacle != Obstacle::discontinuous && judge(subcell, many) == Obstacle::none)
         result.push_back({subcell, many, true});
       else
@@ -252,7 +252,7 @@ std::vector<SourceRule::Piece> SourceRule::pieces(const std::size_t cell) const 
     level.clear();
     for (const Subcell &subcell : failed)
       if (give_up || !subcell.is_divisible())
-        result.push_back({subcell, few - 1, false});
+        result.push_back({subcell, few, false});
       else
         for (const Subcell &half : subcell.bisect())
           level.push_back(half);

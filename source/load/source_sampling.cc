@@ -1,4 +1,5 @@
 #include <wavebound/formula/interval_arithmetic.h>
+#include <wavebound/lac/gram_factor.h>
 #include <wavebound/load/source_sampling.h>
 
 namespace wavebound {
@@ -6,23 +7,18 @@ namespace {
 
 using namespace intervals;
 
-constexpr int points_per_panel = 6;
+constexpr int points_per_panel = 7;
 constexpr double allowed_roughness = 0.25;
 constexpr double negligible_change = 1e-14;
 constexpr std::size_t most_panels = 20'000;
-
-/// R(V)(s) − value, where the columns from `first` on hold Vⁿ⁻¹, Vⁿ and Vⁿ⁺¹.
-Vector interpolation_error(const Matrix &steps, const int first, const double s,
-                           const Vector &value) {
-  static const Stencil quadratic = Stencil::quadratic();
-  return steps.middleCols<3>(first) * Eigen::Vector3d::Map(quadratic.weights(s).data() + 1) - value;
-}
 
 } // namespace
 
 SourceSampling::SourceSampling(const Space &finite_element_space, const Load &source,
                                std::vector<double> damping_list)
-    : space(finite_element_space), load(source), dampings(std::move(damping_list)) {
+    : space(finite_element_space), load(source), dampings(std::move(damping_list)),
+      damped_stencil(load.time_grid().scheme().is_leapfrog() ? Stencil::quadratic()
+                                                             : load.time_grid().scheme().kernel) {
   for (const auto &term : load.formulas().terms)
     functions_of_time.push_back(term.wavelet);
   if (load.formulas().function)
@@ -77,11 +73,26 @@ SourceSampling::Rule SourceSampling::rule(const Step interval, const Point &poin
   return result;
 }
 
-void SourceSampling::add(const double square, const WeightedPoint &at, Matrix &integrals,
-                         const int row) const {
+void SourceSampling::add(const double damped_square, const double undamped_square,
+                         const WeightedPoint &at, Matrix &integrals, const int row) const {
   const double tau = load.time_grid().time_step;
-  for (int d = 0; d < integrals.cols() && square != 0; ++d)
-    integrals(row, d) += tau * at.weight * std::exp(-2 * dampings[d] * tau * at.point) * square;
+  for (int d = 0; d + 1 < integrals.cols() && damped_square != 0; ++d)
+    integrals(row, d) +=
+        tau * at.weight * std::exp(-2 * dampings[d] * tau * at.point) * damped_square;
+  integrals(row, integrals.cols() - 1) += tau * at.weight * undamped_square;
+}
+
+template <typename Square>
+void SourceSampling::add_errors(const Matrix &steps, const Vector &values, const Square &square,
+                                const WeightedPoint &at, Matrix &integrals, const int row) const {
+  const TimeScheme &scheme = load.time_grid().scheme();
+  const auto error = [&](const Stencil &stencil) {
+    return square(steps.middleCols(row + scheme.before() + stencil.first(), stencil.size()) *
+                      stencil.weights(at.point) -
+                  values);
+  };
+  const double of_kernel = error(scheme.kernel);
+  add(scheme.is_leapfrog() ? error(damped_stencil) : of_kernel, of_kernel, at, integrals, row);
 }
 
 // The norm of a sum of two doubts is at most √2 times the root of the sum of their squares.
@@ -90,6 +101,8 @@ void SourceSampling::integrate_separable(const IntervalRange &range, Integrals &
   const Matrix steps = load.coefficients(range);
   const Communicator &comm = space.communicator();
   const Vector sizes = load.shape_products().diagonal().cwiseSqrt() + load.uncertainties();
+  const RowMatrix shapes = gram_factor(load.shape_products());
+  const auto square = [&](const Vector &error) { return shapes.lazyProduct(error).squaredNorm(); };
   Vector wavelets(steps.rows());
   for (Step n = std::max<Step>(range.begin, 0); n < range.end; ++n) {
     if (n % comm.size() != comm.rank())
@@ -99,8 +112,7 @@ void SourceSampling::integrate_separable(const IntervalRange &range, Integrals &
     for (const WeightedPoint &at : in_time.points) {
       for (int term = 0; term < wavelets.size(); ++term)
         wavelets[term] = load.wavelet(term, grid.time(n) + at.point * grid.time_step);
-      const Vector error = interpolation_error(steps, range.column(n - 1), at.point, wavelets);
-      add(error.dot(load.shape_products().lazyProduct(error)), at, integrals.sampling, row);
+      add_errors(steps, wavelets, square, at, integrals.sampling, row);
       add(2 * std::pow(wavelets.cwiseAbs().dot(load.uncertainties()), 2), at, integrals.uncertainty,
           row);
     }
@@ -121,13 +133,13 @@ void SourceSampling::integrate_general(const std::size_t cell, const SourceRule:
         magnitude(load.formulas().terms[term].shape.enclose(piece.subcell.box({})).range);
 
   const Matrix steps = load.values_at_steps(piece, points, range);
+  const auto square = [&](const Vector &error) { return weights.dot(error.cwiseAbs2()); };
   for (Step n = std::max<Step>(range.begin, 0); n < range.end; ++n) {
     const auto row = static_cast<int>(n - range.begin);
     const Rule in_time = rule(n, piece.subcell.inner_point(), sizes);
     for (const WeightedPoint &at : in_time.points) {
       const Vector values = load.values(piece, points, grid.time(n) + at.point * grid.time_step);
-      const Vector error = interpolation_error(steps, range.column(n - 1), at.point, values);
-      add(weights.dot(error.cwiseAbs2()), at, integrals.sampling, row);
+      add_errors(steps, values, square, at, integrals.sampling, row);
     }
     for (const auto &[panel, variation] : in_time.doubts)
       add(2 * variation * variation, panel, integrals.uncertainty, row);
@@ -149,7 +161,7 @@ void SourceSampling::add_uncertainty_in_space(const IntervalRange &range, Matrix
 }
 
 SourceSampling::Integrals SourceSampling::integrate(const IntervalRange &range) {
-  const Matrix zero = Matrix::Zero(range.size(), static_cast<int>(dampings.size()));
+  const Matrix zero = Matrix::Zero(range.size(), static_cast<int>(dampings.size()) + 1);
   Integrals integrals{zero, zero};
   if (load.is_separable()) {
     integrate_separable(range, integrals);

@@ -3,9 +3,6 @@
 #include <wavebound/operators/stability.h>
 
 namespace wavebound {
-namespace {
-
-/// White noise as a load: its variance at a node is that node's mass.
 Vector random_load(const Space &space) {
   constexpr std::uint64_t seed = 1;
   Vector load = space.layout().zero();
@@ -21,7 +18,10 @@ Vector random_load(const Space &space) {
   return load;
 }
 
-} // namespace
+double round_step_down(const double step) {
+  const double shift = std::pow(10., 3 - std::floor(std::log10(step)));
+  return std::floor(step * shift) / shift;
+}
 
 double critical_time_step(const WaveOperators &operators) {
   // Lanczos approaches λ from below. After these steps it is within a few tenths of a percent.
@@ -39,9 +39,7 @@ double critical_time_step(const WaveOperators &operators) {
       },
       random_load(space), n_steps);
 
-  const double limit = 2 / std::sqrt(safety * eigenvalue);
-  const double shift = std::pow(10., 3 - std::floor(std::log10(limit)));
-  return std::floor(limit * shift) / shift;
+  return round_step_down(2 / std::sqrt(safety * eigenvalue));
 }
 
 } // namespace wavebound

@@ -65,6 +65,9 @@ void ConvergenceTable::add(const Summary &summary, const int level, const double
     row["seconds"] = summary.seconds.total();
     row.update(result);
 
+    for (const char *key : {"time_order", "peak_bound", "peak_norm", "peak_error"})
+      if (run.contains(key))
+        row[key] = run[key];
     const auto divide = [&](const char *name, const char *top, const char *bottom) {
       if (row.contains(top) && row.value(bottom, 0.) > 0)
         row[name] = row[top].get<double>() / row[bottom].get<double>();
@@ -73,6 +76,7 @@ void ConvergenceTable::add(const Summary &summary, const int level, const double
     divide("bound_effectivity", "bound", "error");
     divide("relative_bound", "bound", "solution_norm");
 
+    divide("relative_peak_bound", "peak_bound", "peak_norm");
     if (level > 0) {
       const Json &coarser = table[table.size() - summary.results.size()];
       const auto decrease = [&](const char *key) {
@@ -80,7 +84,8 @@ void ConvergenceTable::add(const Summary &summary, const int level, const double
       };
       const double refinement =
           scale == Scale::mesh_size ? decrease("mesh_size") : -decrease("dofs") / summary.dimension;
-      for (const char *key : {"error", "R", "M", "eta_f", "estimate", "bound"})
+      for (const char *key :
+           {"error", "R", "M", "eta_f", "estimate", "bound", "peak_error", "peak_bound"})
         if (const double order = decrease(key) / refinement;
             std::isfinite(order) && refinement > 0.05)
           row[std::string("order_") + key] = order;

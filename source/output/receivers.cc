@@ -72,7 +72,7 @@ std::vector<std::string> Receivers::columns() const {
 
 std::vector<GrowingTable::Row> Receivers::sample(const StepBlock &block) const {
   const IntervalRange &range = block.intervals();
-  const auto weights = Stencil::quartic().weights(1);
+  const auto weights = block.time_grid().scheme().kernel.weights(1);
   Matrix values = Matrix::Zero(n_receivers, range.size());
   for (const auto &[receiver, cell, shape_values] : located)
     for (int node = 0; node < shape_values.size(); ++node)

@@ -2,6 +2,7 @@
 #include <wavebound/output/directory.h>
 #include <wavebound/output/files.h>
 #include <wavebound/output/snapshots.h>
+#include <wavebound/stepping/time_loop.h>
 
 #include <iomanip>
 
@@ -18,10 +19,10 @@ std::filesystem::path file_of(const int number) {
 } // namespace
 
 Snapshots::Snapshots(const Space &finite_element_space, const Labels &regions,
-                     const TimeGrid &time_grid, const double time_between,
-                     std::filesystem::path output_directory)
-    : space(finite_element_space), grid(time_grid), spacing(time_between),
-      directory(std::move(output_directory)), vtu(space) {
+                     const ReportTimes &report_times, std::filesystem::path output_directory,
+                     const Estimator *error_estimator, const ExactSolution *exact_solution)
+    : space(finite_element_space), times(report_times), estimator(error_estimator),
+      exact(exact_solution), directory(std::move(output_directory)), vtu(space) {
   Vector tags(space.n_owned_cells());
   for (Eigen::Index cell = 0; cell < tags.size(); ++cell) {
     const auto &set = regions.sets[space.cell(cell).region];
@@ -31,26 +32,12 @@ Snapshots::Snapshots(const Space &finite_element_space, const Labels &regions,
             {"rank", Vector::Constant(tags.size(), space.communicator().rank())}};
 }
 
-int Snapshots::last_up_to(const Step step) const {
-  return step <= 0 ? 0 : static_cast<int>(grid.time(step) / spacing * (1 + 1e-12));
-}
-
-Step Snapshots::nearest_step(const int number) const {
-  return std::llround(number * spacing / grid.time_step);
-}
-
-std::vector<Step> Snapshots::steps_in(const IntervalRange &range) const {
-  std::vector<Step> steps;
-  for (int number = last_up_to(range.begin) + 1; number <= last_up_to(range.end); ++number)
-    steps.push_back(nearest_step(number));
-  return steps;
-}
-
-void Snapshots::write(const StepBlock &block, const Estimator *estimator,
-                      const ExactSolution *exact) const {
+void Snapshots::observe(const StepBlock &block) {
+  const TimeGrid &grid = times.grid;
+  const double spacing = times.snapshot_spacing;
   const IntervalRange &range = block.intervals();
-  const int first = last_up_to(range.begin) + 1;
-  const int last = last_up_to(range.end);
+  const int first = times.last_snapshot(range.begin) + 1;
+  const int last = times.last_snapshot(range.end);
   for (int number = first; number <= last; ++number) {
     const double position = number * spacing / grid.time_step;
     const Step interval = std::clamp(static_cast<Step>(position), range.begin, range.end - 1);
@@ -63,14 +50,14 @@ void Snapshots::write(const StepBlock &block, const Estimator *estimator,
     };
 
     std::vector<VtuWriter::Field> point_data{
-        {"u", reconstruct(Stencil::quartic())},
-        {"velocity", reconstruct(Stencil::quartic().derivative(grid.time_step))}};
+        {"u", reconstruct(grid.scheme().kernel)},
+        {"velocity", reconstruct(grid.scheme().kernel.derivative(grid.time_step))}};
     if (exact != nullptr)
       point_data.push_back(
           {"error", exact->values(vtu.points(), number * spacing) - point_data.front().values});
     std::vector<VtuWriter::Field> cell_data = labels;
     if (estimator != nullptr)
-      cell_data.push_back({"residual", estimator->cell_residuals(nearest_step(number))});
+      cell_data.push_back({"residual", estimator->cell_residuals(times.nearest_step(number))});
     vtu.write(directory / file_of(number), "", point_data, cell_data);
   }
   if (first <= last)
@@ -82,28 +69,34 @@ void Snapshots::write_list(const int last) const {
     std::string xml = "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n"
                       "<Collection>\n";
     for (int number = 1; number <= last; ++number)
-      xml += "<DataSet timestep=\"" + to_text(number * spacing) + R"(" part="0" file=")" +
-             file_of(number).string() + "\"/>\n";
+      xml += "<DataSet timestep=\"" + to_text(number * times.snapshot_spacing) +
+             R"(" part="0" file=")" + file_of(number).string() + "\"/>\n";
     replace_file(directory / file_names::snapshots, xml + "</Collection>\n</VTKFile>\n");
   });
 }
 
-void Snapshots::rewind_to(const Step step) const {
-  write_list(last_up_to(step));
+void Snapshots::restore(const SavedState &state) {
+  const int last = times.last_snapshot(TimeLoop::position(state, times.grid.scheme()));
+  write_list(last);
   space.communicator().on_root([&] {
     std::error_code missing;
     for (const auto &entry :
          std::filesystem::directory_iterator(directory / file_names::snapshot_folder, missing)) {
       const std::string name = entry.path().filename();
       if (name.rfind(prefix, 0) == 0 &&
-          std::strtol(name.c_str() + prefix.size(), nullptr, 10) > last_up_to(step))
+          std::strtol(name.c_str() + prefix.size(), nullptr, 10) > last)
         std::filesystem::remove(entry);
     }
   });
 }
 
 void Snapshots::write_indicators(const Estimator::Indicators &indicators) const {
-  std::vector<VtuWriter::Field> cell_data{{"R", indicators.R}, {"M", indicators.M}};
+  std::vector<VtuWriter::Field> cell_data;
+  if (estimator->peak())
+    cell_data.push_back({"growth", indicators.growth});
+  cell_data.push_back({"R", indicators.R});
+  if (estimator->result(0).paper)
+    cell_data.push_back({"M", indicators.M});
   cell_data.insert(cell_data.end(), labels.begin(), labels.end());
   vtu.write(directory / file_names::indicators, file_names::indicator_folder, {}, cell_data);
 }

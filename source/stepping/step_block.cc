@@ -1,14 +1,20 @@
+#include <wavebound/base/assertions.h>
 #include <wavebound/base/memory.h>
 #include <wavebound/lac/streaming.h>
 #include <wavebound/stepping/step_block.h>
 
+#include <algorithm>
 #include <numeric>
 
 namespace wavebound {
+
 namespace {
 
 constexpr int steps_per_cache_line = 8;
-constexpr int shared_steps = IntervalRange::overlap + 2;
+
+int n_shared_steps(const TimeScheme &scheme) {
+  return scheme.before() + scheme.after() + 2;
+}
 
 void stream_transposed(const Matrix &steps, const Rows rows) {
   const double *entries = steps.data();
@@ -16,7 +22,6 @@ void stream_transposed(const Matrix &steps, const Rows rows) {
   for (Eigen::Index row = 0; row < n_rows; ++row)
     for (int first = 0; first < steps_per_cache_line; first += lanes) {
       Pack pack;
-#pragma GCC unroll 8
       for (int lane = 0; lane < lanes; ++lane)
         pack[lane] = entries[(first + lane) * n_rows + row];
       stream_pack(rows[row] + first, pack);
@@ -26,65 +31,84 @@ void stream_transposed(const Matrix &steps, const Rows rows) {
 
 } // namespace
 
-StepBlock::StepBlock(const Space &finite_element_space, const double step_length,
-                     const int n_columns, const bool keep_velocities)
-    : space(finite_element_space), tau(step_length), padded_columns(padded(n_columns)) {
+StepBlock::StepBlock(const Space &finite_element_space, const TimeGrid &time_grid,
+                     const int n_columns, const Content content, const bool keep_accelerations)
+    : space(finite_element_space), grid(time_grid), padded_columns(padded(n_columns)),
+      residuals(n_columns + 2) {
+  WAVEBOUND_ASSERT(n_columns >= 3 * n_shared_steps(grid.scheme()), "blocks outgrow their overlap");
   const int n_lines = (n_columns + 2 + steps_per_cache_line - 1) / steps_per_cache_line;
-  for (int field = 0; field < (keep_velocities ? 2 : 1); ++field) {
-    fields.emplace_back(space.layout().size, n_lines * steps_per_cache_line, false);
-    Matrix &steps = waiting.emplace_back(space.layout().n_owned, steps_per_cache_line);
-    prefer_huge_pages(steps.data(), bytes_of(steps));
-  }
+  const auto keep = [&](const FieldName name) {
+    Field &field = fields[name];
+    field.steps = {static_cast<std::size_t>(space.layout().size), n_lines * steps_per_cache_line,
+                   false};
+    field.waiting.resize(space.dofs().first_expanded(), steps_per_cache_line);
+    prefer_huge_pages(field.waiting.data(), bytes_of(field.waiting));
+  };
+  const bool is_leapfrog = grid.scheme().is_leapfrog();
+  if (content >= Content::solution)
+    keep(is_leapfrog ? displacement_field : solution_field);
+  if (content == Content::differences && !is_leapfrog)
+    keep(displacement_field);
+  if (keep_accelerations)
+    keep(acceleration_field);
 }
 
 IntervalRange StepBlock::next_range(const Step begin, const TimeGrid &grid, const int n_columns) {
-  const Step end = begin + n_columns - IntervalRange::overlap;
-  if (end >= grid.n_steps)
-    return {begin, grid.n_steps};
-  return {begin, std::min(end, grid.n_steps - shared_steps)};
+  const int n_shared = n_shared_steps(grid.scheme());
+  const Step end = begin + n_columns + 2 - n_shared;
+  return grid.range(begin,
+                    end >= grid.n_steps ? grid.n_steps : std::min(end, grid.n_steps - n_shared));
 }
 
 void StepBlock::start(const IntervalRange &intervals) {
   const bool follows = n_filled > 0 && intervals.begin == range.end;
-  n_filled = follows ? shared_steps : 0;
-  for (RowBuffer &field : fields)
-    for (Eigen::Index row = 0; row < space.layout().n_owned && follows; ++row) {
-      double *steps = field.rows()[row];
-      for (int column = 0; column < shared_steps; ++column)
-        steps[column] = steps[range.size() + column];
-    }
+  n_filled = follows ? n_shared_steps(grid.scheme()) : 0;
+  const auto move_to_front = [&](double *steps) {
+    for (int column = 0; column < n_filled; ++column)
+      steps[column] = steps[range.size() + column];
+  };
+  for (auto &[name, field] : fields)
+    for (Eigen::Index row = 0; row < field.waiting.rows(); ++row)
+      move_to_front(field.steps.rows()[row]);
+  move_to_front(residuals.data());
   range = intervals;
+  energies.erase(energies.begin(), energies.upper_bound(range.begin));
 }
 
-void StepBlock::append(const Vector &displacement, const Vector &velocity) {
+void StepBlock::append(const Input &step) {
   if (n_filled == 0)
-    push(displacement - tau * velocity, velocity);
-  push(displacement, velocity);
+    push({step.displacement - grid.time_step * step.velocity, step.velocity, step.solution,
+          step.accelerations});
+  push(step);
   if (n_filled < range.n_columns() + 2)
     return;
   flush();
-  for (RowBuffer &field : fields)
-    space.dofs().expand_with_halo(field.rows());
+  for (auto &[name, field] : fields)
+    space.dofs().expand_with_halo(field.steps.rows());
 }
 
-void StepBlock::push(const Vector &displacement, const Vector &velocity) {
-  for (std::size_t f = 0; f < fields.size(); ++f)
-    waiting[f].col(n_waiting) = (f == 0 ? displacement : velocity).head(space.layout().n_owned);
+void StepBlock::push(const Input &step) {
+  WAVEBOUND_ASSERT(n_filled < range.n_columns() + 2, "the block has room for the step");
+  const std::array given{&step.displacement, &step.solution, &step.accelerations};
+  for (auto &[name, field] : fields)
+    field.waiting.col(n_waiting) = given[name]->head(field.waiting.rows());
+  residuals[n_filled] = step.residual;
   ++n_waiting;
   if (++n_filled % steps_per_cache_line == 0)
     flush();
 }
 
 void StepBlock::flush() {
-  for (std::size_t f = 0; f < fields.size() && n_waiting > 0; ++f) {
-    const Rows rows = fields[f].rows();
-    const Matrix &steps = waiting[f];
+  const int first = n_filled - n_waiting;
+  for (auto &[name, field] : fields) {
+    const Rows rows = field.steps.rows();
+    const Matrix &steps = field.waiting;
     if (n_waiting == steps_per_cache_line) {
-      stream_transposed(steps, {rows.data + n_filled - n_waiting, rows.stride, n_waiting});
+      stream_transposed(steps, {rows.data + first, rows.stride, n_waiting});
       continue;
     }
-    for (Eigen::Index row = 0; row < steps.rows(); ++row) {
-      double *line = rows[row] + n_filled - n_waiting;
+    for (Eigen::Index row = 0; row < steps.rows() && n_waiting > 0; ++row) {
+      double *line = rows[row] + first;
       __builtin_prefetch(line + 32 * rows.stride, 1);
       for (int step = 0; step < n_waiting; ++step)
         line[step] = steps(row, step);
@@ -93,18 +117,23 @@ void StepBlock::flush() {
   n_waiting = 0;
 }
 
-ConstRows StepBlock::columns_of(const std::size_t field) const {
-  const ConstRows rows = fields[field].rows();
-  return {rows.data + 1, rows.stride, width()};
+// Y and A arrive one step after U.
+ConstRows StepBlock::columns_of(const FieldName name) const {
+  const ConstRows rows = fields.at(name).steps.rows();
+  return {rows.data + (name == displacement_field ? 1 : 2), rows.stride, width()};
 }
 
-void StepBlock::gather_displacements(const std::size_t cell, const Rows values) const {
-  space.gather(cell, displacements(), values);
+ConstRows StepBlock::solutions() const {
+  return columns_of(grid.scheme().is_leapfrog() ? displacement_field : solution_field);
 }
 
-void StepBlock::gather_difference(const std::size_t field, const double before, const double after,
-                                  const std::size_t cell, const Rows values) const {
-  const ConstRows rows = columns_of(field);
+void StepBlock::gather_solutions(const std::size_t cell, const Rows values) const {
+  space.gather(cell, solutions(), values);
+}
+
+void StepBlock::gather_difference(const double before, const double after, const std::size_t cell,
+                                  const Rows values) const {
+  const ConstRows rows = displacements();
   for (int node = 0; node < space.element().size(); ++node) {
     const double *steps = rows[space.dofs().of_cell(cell)[node]];
     // Neighbouring steps are subtracted before they are scaled, which is exact.
@@ -117,19 +146,24 @@ void StepBlock::gather_difference(const std::size_t field, const double before, 
 }
 
 void StepBlock::gather_velocities(const std::size_t cell, const Rows values) const {
-  gather_difference(0, -0.5 / tau, 0.5 / tau, cell, values);
+  gather_difference(-0.5 / grid.time_step, 0.5 / grid.time_step, cell, values);
+}
+
+void StepBlock::gather_curvatures(const std::size_t cell, const Rows values) const {
+  const double scale = 1 / (grid.time_step * grid.time_step);
+  gather_difference(scale, scale, cell, values);
 }
 
 void StepBlock::gather_accelerations(const std::size_t cell, const Rows values) const {
-  if (fields.size() == 1)
-    gather_difference(0, 1 / (tau * tau), 1 / (tau * tau), cell, values);
+  if (fields.count(acceleration_field) > 0)
+    space.gather(cell, columns_of(acceleration_field), values);
   else
-    gather_difference(1, 0, 1 / tau, cell, values);
+    gather_curvatures(cell, values);
 }
 
-double StepBlock::reconstruct(const std::array<double, Stencil::size> &weights, const Step interval,
+double StepBlock::reconstruct(const Vector &weights, const Step interval,
                               const unsigned int position) const {
-  const double *steps = displacements()[position] + range.column(interval - Stencil::reach);
+  const double *steps = solutions()[position] + (interval - range.begin);
   return std::inner_product(weights.begin(), weights.end(), steps, 0.);
 }
 

@@ -1,136 +1,104 @@
+#include <wavebound/base/errors.h>
+#include <wavebound/base/format.h>
 #include <wavebound/time/damped_rule.h>
 #include <wavebound/time/interval_form.h>
 
-#include <utility>
+#include <cmath>
 
 namespace wavebound {
+
 namespace {
 
-/// sums[lag − first_lag][i] += Σ x[row][i] y[row][i + lag].
-template <int first_lag, int last_lag>
-void add_products(const ConstRows &x, const ConstRows &y, const int n_rows, const Rows &sums) {
-  constexpr int n_lags = last_lag - first_lag + 1;
-  for (int i = 0; i < sums.width; i += lanes) {
-    Pack sum[n_lags];
-    for (int l = 0; l < n_lags; ++l)
-      sum[l] = load_pack(sums[l] + i);
-    for (int row = 0; row < n_rows; ++row) {
-      const Pack left = load_pack(x[row] + i);
-      for (int l = 0; l < n_lags; ++l)
-        sum[l] += left * load_pack(y[row] + i + first_lag + l);
-    }
-    for (int l = 0; l < n_lags; ++l)
-      store_pack(sums[l] + i, sum[l]);
-  }
-}
-
-template <int first_lag>
-void add_products_up_to(const int reach, const ConstRows &x, const ConstRows &y, const int n_rows,
-                        const Rows &sums) {
-  if (reach == 2)
-    add_products<first_lag, 2>(x, y, n_rows, sums);
-  else
-    add_products<first_lag, 4>(x, y, n_rows, sums);
-}
-
-using Weights = Eigen::Matrix<double, Stencil::size, Stencil::size>;
-
-Weights integrate(const Stencil &x, const Stencil &y, const double time_step,
-                  const double damping) {
-  using Column = Eigen::Matrix<double, Stencil::size, 1>;
-  // Twelve points integrate degree 8 times the exponential of one panel to round-off.
-  const DampedRule rule = damped_rule(0, 1, 2 * damping * time_step, 12);
-  Weights weights = Weights::Zero();
-  for (const auto &[s, weight] : rule)
-    weights +=
-        time_step * weight * Column(x.weights(s).data()) * Column(y.weights(s).data()).transpose();
-  return weights;
+/// Of two polynomials of a stencil, in Bernstein form.
+Vector bernstein_product(const Vector &a, const Vector &b) {
+  constexpr int n = Stencil::degree;
+  Vector product = Vector::Zero(Profile::degree + 1);
+  for (int i = 0; i <= n; ++i)
+    for (int j = 0; j <= n; ++j)
+      product[i + j] += a[i] * b[j] * binomial(n, i) * binomial(n, j) / binomial(2 * n, i + j);
+  return product;
 }
 
 } // namespace
 
-// The stencils span three steps or five.
-LaggedProducts::LaggedProducts(const int max_lag, const int n_columns)
-    : reach(max_lag <= 2 ? 2 : 4), buffer(2 * reach + 1, n_columns) {}
-
-void LaggedProducts::clear(const TimeBasis *time_basis) {
-  basis = time_basis;
-  is_mixed = false;
-  if (basis == nullptr) {
-    zero_rows(buffer.rows(), 2 * reach + 1);
-    return;
-  }
-  if (gram.rows().width != basis->size()) {
-    gram = RowBuffer(basis->size(), basis->size(), false);
-    expanded = RowBuffer(basis->size(), buffer.rows().width);
-  }
-  zero_rows(gram.rows(), basis->size());
+double root_of_square(const double square) {
+  constexpr double underflow = 1e-250;
+  if (square < -underflow)
+    throw RunError(concat("Round-off has made the square of a norm negative (", square,
+                          "), so nothing can be guaranteed. Look for nearly flat cells."));
+  return std::sqrt(std::abs(square));
 }
 
-void LaggedProducts::finish() {
-  const TimeBasis *used = std::exchange(basis, nullptr);
-  if (used == nullptr)
-    return;
-  const int n = used->size();
-  zero_rows(buffer.rows(), 2 * reach + 1);
-  multiply({gram.rows().data, n, n, gram.rows().stride, 1}, used->sequences(), expanded.rows());
-  if (is_mixed)
-    add_mixed(used->sequences(), expanded.rows(), n);
-  else
-    add_symmetric(used->sequences(), expanded.rows(), n);
+double Profile::root_mean_square(const int interval) const {
+  return root_of_square(coefficients.col(interval).mean());
 }
 
-void LaggedProducts::add_symmetric(const ConstRows x, const ConstRows y, const int n_rows) {
-  if (basis != nullptr)
-    multiply_add({x.data, basis->size(), n_rows, 1, x.stride}, y, gram.rows());
-  else
-    add_products_up_to<0>(reach, x, y, n_rows, buffer.rows());
+double Profile::largest(const int interval) const {
+  return root_of_square(coefficients.col(interval).maxCoeff());
 }
 
-void LaggedProducts::add_mixed(const ConstRows x, const ConstRows y, const int n_rows) {
-  is_mixed = true;
-  add_symmetric(x, y, n_rows);
-  if (basis == nullptr)
-    add_products_up_to<1>(reach, y, x, n_rows, buffer.rows().from(row(-1)));
+double Profile::at_end(const int interval) const {
+  return root_of_square(coefficients(degree, interval));
 }
 
-void LaggedProducts::add(const LaggedProducts &other) {
-  if (basis != nullptr)
-    add_rows(1, other.gram.rows(), gram.rows(), basis->size());
-  else
-    add_rows(1, other.buffer.rows(), buffer.rows(), std::min(reach, other.reach) + 1);
+Vector Profile::integrals(const Vector &moments) const {
+  return coefficients.transpose().lazyProduct(moments);
 }
 
-double LaggedProducts::square(const int column) const {
-  if (basis == nullptr)
-    return lag(0)[column];
-  const int n = basis->size();
-  const Vector step = as_matrix(basis->sequences(), n, column + 1).col(column);
-  return step.dot(as_matrix(gram.rows(), n, n) * step);
+Vector damped_moments(const double time_step, const double damping) {
+  constexpr int n = Profile::degree;
+  Vector moments = Vector::Zero(n + 1);
+  // Thirteen points integrate degree 10 times the exponential of one panel to round-off.
+  for (const auto &[s, weight] : damped_rule(0, 1, 2 * damping * time_step, 13))
+    for (int i = 0; i <= n; ++i)
+      moments[i] += time_step * weight * binomial(n, i) * std::pow(s, i) * std::pow(1 - s, n - i);
+  return moments;
 }
 
-IntervalForm IntervalForm::square(const Stencil &x, const double time_step, const double damping) {
-  const Weights weights = integrate(x, x, time_step, damping);
+// The error is at most round_off · (Σ |pᵢ| ‖xⁱ‖)², and by Cauchy–Schwarz that square is at most
+// Σ |pⱼ| · Σ |pᵢ| ‖xⁱ‖². Twice that covers a mixed form too.
+IntervalForm IntervalForm::square(const Stencil &x, const Setting &setting) {
+  const Matrix p = x.bernstein();
+  const Vector sizes = x.largest_weights();
   IntervalForm form;
-  for (int i = 0; i < Stencil::size; ++i)
-    for (int j = i; j < Stencil::size; ++j)
-      if (weights(i, j) != 0)
-        form.terms.push_back({j - i, i, (i == j ? 1 : 2) * weights(i, j)});
+  for (int i = 0; i < x.size(); ++i)
+    for (int j = i; j < x.size(); ++j) {
+      Vector polynomial = (i == j ? 1 : 2) * bernstein_product(p.row(i), p.row(j));
+      if (i == j)
+        polynomial.array() += 2 * setting.round_off * sizes.sum() * sizes[i];
+      form.terms.push_back({j - i, setting.before + x.first() + i, polynomial});
+    }
   return form;
 }
 
-IntervalForm IntervalForm::twice_mixed(const Stencil &x, const Stencil &y, const double time_step,
-                                       const double damping) {
-  const Weights weights = integrate(x, y, time_step, damping);
+IntervalForm IntervalForm::twice_mixed(const Stencil &x, const Stencil &y, const Setting &setting) {
+  const Matrix p = x.bernstein();
+  const Matrix q = y.bernstein();
   IntervalForm form;
-  for (int i = 0; i < Stencil::size; ++i)
-    for (int j = 0; j < Stencil::size; ++j)
-      if (weights(i, j) != 0)
-        form.terms.push_back({j - i, std::min(i, j), 2 * weights(i, j)});
+  for (int i = x.first(); i < x.first() + x.size(); ++i)
+    for (int j = y.first(); j < y.first() + y.size(); ++j)
+      form.terms.push_back({j - i, setting.before + std::min(i, j),
+                            2 * bernstein_product(p.row(i - x.first()), q.row(j - y.first()))});
   return form;
 }
 
-void IntervalForm::fold(const TimeBasis &basis, const std::vector<int> &ends, const double decay) {
+Profile IntervalForm::operator()(const LaggedProducts &products, const int n_intervals) const {
+  RowBuffer sums(Profile::degree + 1, n_intervals);
+  const Rows rows = sums.rows();
+  for (const auto &[lag, earlier_column, polynomial] : terms)
+    for (int i = 0; i <= Profile::degree; ++i)
+      add_row(polynomial[i], products.lag(lag) + earlier_column, rows[i], rows.width);
+  return Profile(as_matrix(rows, Profile::degree + 1, n_intervals));
+}
+
+DampedForm::DampedForm(const IntervalForm &form, const double time_step, const double damping)
+    : decay(std::exp(-2 * damping * time_step)) {
+  const Vector moments = damped_moments(time_step, damping);
+  for (const auto &[lag, earlier_column, polynomial] : form.terms)
+    terms.push_back({lag, earlier_column, polynomial.dot(moments)});
+}
+
+void DampedForm::fold(const TimeBasis &basis, const std::vector<int> &ends) {
   const int n = basis.size();
   const Matrix steps = as_matrix(basis.sequences(), n, basis.sequences().width);
   folded = RowBuffer(ends.size(), n * n);
@@ -146,11 +114,13 @@ void IntervalForm::fold(const TimeBasis &basis, const std::vector<int> &ends, co
         weights.noalias() += damping * weight *
                              steps.col(interval + earlier_column + std::max(-lag, 0)) *
                              steps.col(interval + earlier_column + std::max(lag, 0)).transpose();
+    // The coefficients' products are only as accurate as the block's largest step.
+    for (const Term &term : terms)
+      weights.diagonal().array() += 1e-12 * (end - spans.back()) * std::abs(term.weight);
   }
 }
 
-void IntervalForm::add_to(const LaggedProducts &products, double *integrals,
-                          const int width) const {
+void DampedForm::add_to(const LaggedProducts &products, double *integrals, const int width) const {
   if (products.basis != nullptr) {
     const auto gram = Vector::Map(products.gram.rows().data, folded.rows().width);
     for (std::size_t span = 0; span < spans.size(); ++span)

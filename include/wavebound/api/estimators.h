@@ -96,6 +96,11 @@ public:
 
   /// Once it is complete.
   [[nodiscard]] std::vector<Result> results() const;
+  /// At no time up to step N is the error's energy norm larger. Like Result::bound, this is the
+  /// direct form, and is empty if the source could not be integrated accurately.
+  [[nodiscard]] std::optional<double> peak_bound() const;
+  /// The largest energy norm of the solution.
+  [[nodiscard]] double peak_norm() const;
 
 private:
   class Implementation;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <wavebound/estimate/estimator.h>
 #include <wavebound/input/case.h>
 #include <wavebound/load/load.h>
 #include <wavebound/output/summary.h>
@@ -20,15 +21,15 @@ struct Resolution {
   double node_time = 0;
   /// The source and its rate at t = 0, relative to their largest values.
   double start = 0;
+  [[nodiscard]] bool starts_smoothly() const { return start <= 1e-4; }
 };
 
-/// Why the bound by duality does not hold, if it does not.
-std::optional<std::string> obstacle_to_duality(const Case &given);
+/// What the report says of a case, but for its memory.
+Summary::Plan describe_plan(const Case &given, const Resolution &resolution);
 
 /// Reasons not to trust the estimate, or for the lack of a bound.
 std::vector<std::string> find_warnings(const Case &given, const Resolution &resolution,
-                                       const std::optional<Point> &unresolved_point,
-                                       std::optional<double> unresolved_time,
+                                       const Estimator::Unresolved &unresolved,
                                        const Summary &summary);
 
 } // namespace wavebound

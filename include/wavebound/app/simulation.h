@@ -1,77 +1,66 @@
 #pragma once
 
-#include <wavebound/app/diagnosis.h>
-#include <wavebound/app/resources.h>
-#include <wavebound/app/run_output.h>
+#include <wavebound/app/observers.h>
 #include <wavebound/app/session.h>
-#include <wavebound/app/time_stepping.h>
+#include <wavebound/stepping/time_loop.h>
 
 namespace wavebound {
 
 /// One run, on one mesh and with one time step.
 ///
-/// Data goes one way: the solver fills a block of steps, and the estimator, the error meter and the
-/// writers read it.
+/// Data goes one way. The Discretization is complete before the first step, a TimeLoop fills blocks
+/// of steps from it, and the Observers read them.
 class Simulation {
 public:
-  /// Makes the grid and sets up the system. That checks the input, and writes nothing.
+  /// For a run that is part of a study or a tolerance loop.
+  struct Series {
+    /// Goes into the checkpoints.
+    Json state;
+    /// Ends the run early if its results so far show that it will not do.
+    std::function<bool(const Summary &)> is_hopeless{};
+  };
+
+  struct Outcome {
+    Summary summary;
+    /// Empty without an estimate.
+    Estimator::Indicators indicators;
+    /// An incomplete run was either given up, or told to stop.
+    bool was_given_up = false;
+  };
+
+  /// This checks the input, and writes nothing.
   Simulation(Session &shared, const Case &given, const StepRule &step_rule);
 
+  /// What is known before the run.
+  [[nodiscard]] Summary plan() const;
   void print_plan() const;
 
-  /// To the final time, or until it is told to stop. Writes all files of the run. Checkpoints get
-  /// the state of the study or the tolerance loop that the run is part of.
-  Summary run(Json loop_state = {});
+  /// To the final time, or until it is told to stop. Writes all files of the run.
+  Outcome run(const Series &series);
 
   /// Before run(), true if it resumes a finished run. A loop that stopped after that would never
   /// advance.
-  [[nodiscard]] bool is_finished() const { return state.next_interval() == grid.n_steps; }
-
-  [[nodiscard]] const Space &finite_element_space() const { return *space; }
-  [[nodiscard]] Estimator::Indicators indicators() const { return estimator->indicators(); }
+  [[nodiscard]] bool is_finished() const;
+  [[nodiscard]] const Space &space() const { return discretization.space; }
 
 private:
-  void make_grid();
-  void setup_system(const StepRule &step_rule);
-  void setup_estimator();
-  void start_run();
-
-  void advance(const IntervalRange &range);
-  void estimate_error(const IntervalRange &range);
-  void output_block(const IntervalRange &range);
+  [[nodiscard]] TimeLoop start(const Observers &observers, const Series &series);
+  [[nodiscard]] Summary results(const TimeLoop &loop, const Observers &observers) const;
   /// Writes a checkpoint if one is due. False if the run is to stop.
-  bool may_continue();
-  void checkpoint();
-  Summary output_results();
-
-  [[nodiscard]] Summary describe() const;
+  bool may_continue(const TimeLoop &loop, const Series &series);
+  void checkpoint(const TimeLoop &loop, const Series &series);
+  Outcome finish(const TimeLoop &loop, const Observers &observers, const Series &series);
 
   Session &session;
   const Case &input;
-  Json loop;
-  MemoryPlan memory;
+  const MemoryPlan memory;
+  Discretization discretization;
+  /// Empty without receivers, and for a run that starts anew.
+  const std::optional<Receivers> receivers;
+  std::optional<SavedState> saved;
 
-  std::optional<Space> space;
-  std::optional<WaveOperators> operators;
-  std::optional<Receivers> receivers;
-  double mesh_size = 0;
-  TimeGrid grid;
-  std::optional<Load> load;
-  std::optional<Resolution> resolution;
-
-  /// As of the end of the last block; the estimator's part only in checkpoints.
-  RestartState state;
-  std::optional<Leapfrog> solver;
-  Step next_step = 0;
-  std::optional<StepBlock> block;
-
-  std::optional<Estimator> estimator;
-  std::vector<Estimator::Progress> running_estimates;
-  std::unique_ptr<ExactSolution> exact;
-  std::optional<ErrorMeter> errors;
-  std::optional<RunOutput> output;
-
-  Summary::Seconds seconds;
+  Timers timers;
+  double setup_seconds = 0;
   Stopwatch since_block;
   Stopwatch since_checkpoint;
 };

@@ -1,8 +1,22 @@
 #pragma once
 
-#include <wavebound/app/restart.h>
+#include <wavebound/input/case.h>
+#include <wavebound/time/report_times.h>
 
+#include <functional>
 namespace wavebound {
+
+/// The choices that a run makes at its start, and that a resumed run keeps.
+struct Schedule {
+  double time_step = 0;
+  double critical_time_step = 0;
+  std::vector<double> dampings;
+  /// 0 without snapshots.
+  double snapshot_spacing = 0;
+  Step history_stride = 1;
+  /// As the case gave it.
+  double cfl_fraction = 0;
+};
 
 /// A time step: as it is, or shortened so that a whole number of steps ends on the final time.
 struct StepRequest {
@@ -20,6 +34,6 @@ StepRule step_rule_of(const Case &given);
 Schedule make_schedule(const Case &given, const StepRequest &request, double critical_step);
 
 /// ⌈final time / step⌉ steps. Throws an InputError if they are too many.
-TimeGrid make_time_grid(double final_time, double time_step);
+TimeGrid make_time_grid(const Case &given, double time_step);
 
 } // namespace wavebound

@@ -23,7 +23,7 @@ public:
   /// Load::coefficients().
   [[nodiscard]] ConstRows source_coefficients() const { return coefficients.rows(); }
 
-  /// Uⁿ, Vⁿ or Aⁿ at a cell's nodes.
+  /// Yⁿ, Vⁿ or Aⁿ at a cell's nodes.
   using Gather = void (StepBlock::*)(std::size_t, Rows) const;
   void gather(Gather field, std::size_t cell, Rows values);
 

@@ -1,50 +1,77 @@
 #pragma once
 
 #include <wavebound/fe/mode_products.h>
-#include <wavebound/lac/compact_matrix.h>
+#include <wavebound/flux/cell_matrices.h>
 #include <wavebound/load/load.h>
-#include <wavebound/time/interval_form.h>
 
 namespace wavebound {
 
-/// Splits f − μA on one class of cells into the load r that the flux balances, an oscillation with
-/// mean zero, and a mean. The accelerations A are coefficients of the modes.
+/// p_K, such that (g, v) ≤ p_K ‖g‖ ‖∇v‖ on the cell if g is orthogonal to its polynomials.
+double projection_constant(const Element &element, const CellClass &cell);
+
+/// Splits what the flux leaves of the equation on one class of cells, f − μĀ − div σ with
+/// Ā = A + γV. Times det J, that function has three parts which are orthogonal on the reference
+/// cell (doc/guarantee.md, "What the flux leaves"):
+///
+///  - a constant, the mean;
+///  - a polynomial of the element's degree, which is the error of lumping;
+///  - a rest, from the source and from the distortion of the cell.
+///
+/// Each comes as coordinates in an orthonormal basis of the reference cell. Ā and all other
+/// functions are given by the coefficients of the modes.
 class CellResidual {
 public:
-  CellResidual(const Space &space, const CellClass &cell, ModeProducts &integrator);
+  CellResidual(const Space &space, const CellClass &cell, const CellMatrices &matrices,
+               ModeProducts &integrator);
 
-  /// The moments of r: those of f, less those of μA as the solver integrated them.
+  /// The moments of the load r that the flux balances: those of f, less those of μĀ as the solver
+  /// integrated them.
   void load_moments(const CellSource &source, ConstRows coefficients, ConstRows accelerations,
                     Rows moments) const;
 
-  /// Adds the products of the oscillations in the plain L² norm. `scratch` has as many rows as
-  /// there are coefficients or nodes.
-  void add_oscillation(const CellSource &source, ConstRows coefficients, ConstRows accelerations,
-                       Rows scratch, LaggedProducts &products) const;
+  /// Adds to one row the share of the mean that comes from lumping on a distorted cell.
+  void add_lumped_mean(ConstRows accelerations, Rows row) const;
+  /// From Ā to the lumping error, and from that to its lift: the Raviart–Thomas field of least norm
+  /// with this divergence and no normal component. Both are empty with the consistent mass.
+  [[nodiscard]] const CompactMatrix &lumping_error() const { return lumping; }
+  [[nodiscard]] const CompactMatrix &lift() const { return lumping_lift; }
+  /// Sets the coordinates of the rest, and returns their number.
+  int rest(const CellSource &source, ConstRows coefficients, ConstRows accelerations,
+           Rows coordinates) const;
 
-  /// Whether there is an oscillation even without a source.
-  [[nodiscard]] bool always_oscillates() const { return oscillation.n_rows() > 0; }
+  /// ‖v‖² is mass_weight() times the sum of the squares of these rows. They may be the given ones.
+  [[nodiscard]] ConstRows mass_coordinates(ConstRows v, Rows scratch) const;
+  [[nodiscard]] double mass_weight() const { return weights.mass; }
 
-  /// Sets one row to the mean of f − μA − div σ, scaled so that its square is the cell's share of
-  /// the norm. On entry it holds the outflow of σ, so the mass solver's residual is taken in too.
-  void mean(ConstRows moments, ConstRows accelerations, Rows row) const;
+  /// What turns a squared norm on the reference cell into at least that of
+  struct Weights {
+    /// a constant, as a source;
+    double mean;
+    /// any part, as a source;
+    double source;
+    /// a part with mean zero, in the plain norm that goes with c_K;
+    double oscillation;
+    /// a flux whose divergence is the rest;
+    double rest_flux;
+    /// and mass_coordinates().
+    double mass;
+  } weights;
 
-  [[nodiscard]] double poincare_constant() const { return poincare; }
-  /// (μχⱼ, χᵢ), never lumped.
-  [[nodiscard]] const CompactMatrix &mass() const { return true_mass; }
+  /// c_K and p_K.
+  double poincare_constant;
+  double projection;
 
   [[nodiscard]] std::size_t bytes() const;
 
 private:
   CompactMatrix negative_mass;
-  CompactMatrix true_mass;
-  /// The products of the oscillations of the modes. Empty if they are zero.
-  CompactMatrix oscillation;
-  Matrix mean_of_accelerations;
-  double mean_of_load;
-  double mean_of_outflow;
-
-  double poincare;
+  Matrix lumped_mean;
+  CompactMatrix lumping;
+  CompactMatrix lumping_lift;
+  /// Both are empty on an affine cell: the moments of −μĀ against higher_modes(), and a factor of
+  /// the true mass matrix.
+  CompactMatrix higher;
+  CompactMatrix mass_factor;
 };
 
 } // namespace wavebound

@@ -1,79 +1,75 @@
 #pragma once
 
-#include <wavebound/estimate/defect_products.h>
 #include <wavebound/estimate/estimate.h>
+#include <wavebound/estimate/products.h>
+
+#include <map>
 
 namespace wavebound {
 
-/// The lagged products on one cell.
-struct CellProducts {
-  /// The bounds need more lags of q.
-  CellProducts(const bool for_bounds, const int n_columns)
-      : flux(for_bounds ? 4 : 2, n_columns), oscillation(2, n_columns), boundary(2, n_columns) {}
+/// The squares on each interval of a block that every damping integrates over the whole domain.
+class DomainSquares {
+public:
+  /// `for_bounds` asks for those of the two damped bounds too.
+  DomainSquares(const TimeGrid &grid, double round_off, bool for_bounds);
 
-  /// Of q and ∇A.
-  DefectProducts flux;
-  LaggedProducts oscillation;
-  DefectProducts boundary;
-  bool oscillates = false;
-  bool absorbs = false;
-  double poincare_constant = 0;
+  using Profiles = std::map<Integrals::Name, Profile>;
+  [[nodiscard]] Profiles evaluate(const DomainProducts &products, int n_intervals) const;
+
+private:
+  struct Entry {
+    Integrals::Name name;
+    LaggedProducts DomainProducts::*products;
+    IntervalForm form;
+  };
+  std::vector<Entry> entries;
 };
 
-/// The lagged products that are only needed summed over the cells.
-struct DomainProducts {
-  explicit DomainProducts(const int n_columns)
-      : residual(4, n_columns), residual_curvature(2, n_columns), acceleration(2, n_columns),
-        displacement(4, n_columns), gradient(4, n_columns), mean(2, n_columns) {}
-
-  /// Of q and of its second differences.
-  LaggedProducts residual;
-  LaggedProducts residual_curvature;
-  /// Of ∇A, U and ∇U.
-  LaggedProducts acceleration;
-  LaggedProducts displacement;
-  LaggedProducts gradient;
-  LaggedProducts mean;
-};
-
-/// Turns lagged products into the time integrals for one damping. Only this depends on the damping,
-/// which makes each further one cheap.
+/// Turns lagged products into the time integrals ⟦x⟧² = ∫ ‖x‖² e^(−2ρt) dt for one damping. Only
+/// this depends on the damping, which makes each further one cheap.
+///
+/// R² = Σ_K (⟦R(q) − κ∇δ⟧_K + c_K ⟦R(osc)⟧_K)² needs the integrals of each cell, which are carried
+/// from block to block (doc/method.md, "The paper's estimate").
 class DampedSums {
 public:
-  /// The squared norms that each cell accumulates from block to block.
+  /// The squared norms that each cell accumulates.
   enum CellSum { flux, oscillation, flux_rate, oscillation_rate, time_error, n_cell_sums };
 
-  DampedSums(double step_length, double rho, bool with_bounds, int n_columns);
+  DampedSums(const TimeGrid &grid, double rho, double round_off, bool for_bounds, int n_columns);
 
-  /// The integrals are wanted up to each of these steps. The last is the end of the range.
-  void start(const IntervalRange &intervals, std::vector<Step> steps);
-
-  /// After start(), if the cells' products are in a basis.
-  void use(const TimeBasis &basis);
+  /// The integrals are wanted up to each of these steps. The last is the end of the range. The
+  /// cells' products will be in the basis, if there is one.
+  void start(const IntervalRange &intervals, std::vector<Step> steps, const TimeBasis *basis);
 
   /// Updates the cell's sums.
   void add_cell(const CellProducts &products, double *sums);
 
-  /// This rank's share: a row for each Integrals::Name and a column for each step. The additive
-  /// ones cover this block only. The last arguments are integrals over each interval.
-  [[nodiscard]] Matrix finish(const DomainProducts &products, const Vector &source_sampling,
-                              const Vector &source_uncertainty);
+  /// For each of the steps, over all ranks. The additive integrals cover this block only. They come
+  /// from the profiles, and from `given` integrals over each interval.
+  [[nodiscard]] std::vector<Integrals> finish(const Communicator &comm,
+                                              const DomainSquares::Profiles &profiles,
+                                              std::map<Integrals::Name, Vector> given);
 
 private:
+  /// ‖X(e) + Y(a)‖² over each interval.
+  struct PairForm {
+    DampedForm first, mixed, second;
+    void add_to(const PairProducts &products, double *sums, int width) const;
+  };
+  [[nodiscard]] PairForm pair_form(const Stencil &x, const Stencil &y) const;
+
   double time_step;
   double damping;
+  IntervalForm::Setting setting;
+  bool is_leapfrog;
   bool bounds;
-  DefectForm value_form;
-  DefectForm rate_form;
-  DefectForm boundary_form;
-  /// For L, L̇ and, on second differences, Ṙ − L̇.
-  IntervalForm smooth_form;
-  IntervalForm smooth_rate_form;
+  Vector moments;
+  PairForm value_form, rate_form, boundary_form;
 
   IntervalRange range;
   std::vector<Step> marks;
   Vector weights;
-  Matrix integrals;
+  std::vector<Integrals> integrals;
   RowBuffer per_interval;
   RowBuffer boundary_sum;
 };

@@ -1,46 +1,82 @@
 #pragma once
 
+#include <wavebound/estimate/split.h>
 #include <wavebound/lac/dense.h>
+#include <wavebound/time/time_grid.h>
 
 #include <optional>
 
 namespace wavebound {
 
-/// The squared damped norms ⟦·⟧² from which the estimate and the bounds follow.
-struct Integrals {
+/// The squared damped norms ⟦·⟧² from which the estimate and the damped bounds follow.
+class Integrals {
+public:
+  /// Checkpoints store them in this order.
   enum Name {
-    /// Σ_K (⟦R(q) − κ∇δ⟧ + c ⟦R(osc)⟧)², and the same for the time derivatives.
+    /// Σ_K (⟦R(q) − κ∇δ⟧ + c ⟦R(osc)⟧)², or at order 4 the same of Φ(q) and Φ(osc).
     residual,
+    /// The same for the time derivatives.
     residual_rate,
     /// Σ_K c² ⟦Ṙ(osc)⟧².
     oscillation_rate,
-    /// ∇δ, ∇δ̇, and σ·n − z ẇ on the absorbing boundary.
+    /// ∇δ.
     defect,
+    /// ∇δ̇.
     defect_rate,
+    /// σ·n − z ẇ on the absorbing boundary.
     boundary_defect,
-    /// ẇ and ∇w.
+    /// ẇ.
     velocity,
+    /// ∇w.
     gradient,
-    /// f − f_τ, R(mean), and what could not be integrated of f.
+    /// f − f_τ.
     source_sampling,
+    /// R(mean).
     mean,
+    /// What could not be integrated of f.
     source_uncertainty,
-    /// L(q), L̇(q), L̈(q) and Ṙ(q) − L̇(q).
+    /// L(q).
     smooth_residual,
+    /// L̇(q).
     smooth_residual_rate,
+    /// L̈(q).
     smooth_residual_acceleration,
+    /// Ṙ(q) − L̇(q).
     residual_defect_rate,
+    /// Ṙ of a flux for what could not be integrated of f.
+    uncertain_flux_rate,
+    /// IntervalTerms::solver.
+    solver,
     count
   };
 
   /// The first ones are sums over cells of functions of whole integrals, so they do not add in
   /// time.
   static constexpr int first_additive = defect;
+
+  [[nodiscard]] double norm(Name name) const;
+  /// Up to the end of a later block, given what that block found.
+  [[nodiscard]] Integrals continued(const Integrals &block) const;
+
+  Eigen::Array<double, count, 1> squares = decltype(squares)::Zero();
 };
 
-/// Guaranteed upper bounds on the error in the damped energy norm.
+/// The largest bound on the error's energy norm up to some time.
+struct Peak {
+  Split bound;
+  /// What it would be without the error in time, and without that in space.
+  Split in_space, in_time;
+  bool by_duality = false;
+
+  /// About what it becomes if each part of the defects is multiplied by a factor.
+  [[nodiscard]] double predicted(const Split::Parts &factors) const;
+};
+
+/// Guaranteed upper bounds on the error in the damped energy norm. There is at least one.
 struct Bounds {
-  /// What the smaller bound consists of. They add up to between 1 and 2 times the bound.
+  enum class Form { direct, duality, pointwise };
+
+  /// What the smallest bound consists of. They add up to between 1 and 2 times the bound.
   struct Parts {
     double space = 0;
     double dispersion = 0;
@@ -48,31 +84,41 @@ struct Bounds {
     double source_sampling = 0;
   };
 
-  double direct = 0;
-  std::optional<double> duality;
-  Parts parts;
+  /// Takes a candidate.
+  void add(Form candidate, double value, const Parts &its_parts);
+  /// The damped norm of the bound at every time.
+  void add_pointwise(const Split &bound);
 
-  [[nodiscard]] bool duality_wins() const { return duality && *duality < direct; }
-  [[nodiscard]] double best() const { return duality_wins() ? *duality : direct; }
+  /// The first two are for leapfrog from rest.
+  std::optional<double> direct, duality, pointwise;
+  /// The smallest.
+  double best = HUGE_VAL;
+  Form form = Form::direct;
+  Parts parts;
 };
 
 /// The results for one damping.
 struct Estimate {
+  /// What the paper defines for leapfrog.
+  struct Paper {
+    double M = 0;
+    double D = 0;
+    /// √(R² + 20 M²).
+    double estimate = 0;
+  };
+
   double R = 0;
-  double M = 0;
   double eta_f = 0;
-  double D = 0;
-  /// √(R² + 20 M²).
-  double estimate = 0;
   double solution_norm = 0;
+  std::optional<Paper> paper;
   std::optional<Bounds> bounds;
 };
 
-/// `integrals` is indexed by Integrals::Name.
-Estimate make_estimate(const Vector &integrals, double damping);
+Estimate make_estimate(const Integrals &integrals, double damping, const TimeScheme &scheme);
 
-/// The bound by duality needs the approximation constant.
-Bounds make_bounds(const Vector &integrals, double damping,
-                   std::optional<double> approximation_constant);
+/// Adds the two bounds for leapfrog from rest (doc/damped_bounds.md). That by duality needs the
+/// approximation constant.
+void add_damped_bounds(Bounds &bounds, const Integrals &integrals, double damping, double time_step,
+                       std::optional<double> approximation_constant);
 
 } // namespace wavebound

@@ -1,17 +1,22 @@
 #pragma once
 
-#include <wavebound/estimate/block_view.h>
-#include <wavebound/estimate/cell_residual.h>
+#include <wavebound/estimate/cell_meter.h>
 #include <wavebound/estimate/damped_sums.h>
-#include <wavebound/flux/equilibrator.h>
+#include <wavebound/estimate/peak_bound.h>
 #include <wavebound/load/source_sampling.h>
+#include <wavebound/stepping/block_observer.h>
+#include <wavebound/time/report_times.h>
 
 namespace wavebound {
 
 /// Accumulates the estimate and the bounds over the blocks of a run.
-class Estimator {
+///
+/// CellMeter reduces a block to lagged products. DampedSums integrates them with each damping, and
+/// PeakBound follows the bound at every time.
+class Estimator : public BlockObserver {
 public:
   struct Settings {
+    ReportTimes times;
     std::vector<double> dampings;
     bool with_bounds = true;
     /// The width of the blocks.
@@ -20,95 +25,116 @@ public:
     double memory_budget = 1e8;
     /// Lets the estimate drop what is negligible in time. The bounds never do.
     bool may_compress = false;
+    /// A typical angular frequency of the solution. It only affects how sharp the bound is.
+    double frequency = 0;
+    /// Finds C for the bounds by duality, once for a run. Without it the bounds are direct.
+    std::function<double(Equilibrator &)> approximation_constant{};
   };
 
-  /// All that is carried from one block to the next.
-  struct State {
-    /// A row for each Integrals::Name and a column for each damping; the same on all ranks.
-    Matrix integrals;
-    /// A column for each owned cell, with DampedSums::n_cell_sums rows for each damping.
-    Matrix cell_sums;
-    /// Where and when the source could not be integrated. There is no bound from then on.
-    std::optional<Point> unresolved_point;
-    std::optional<double> unresolved_time;
-    /// Set it to get the bound by duality.
-    std::optional<double> approximation_constant;
-  };
-
-  /// The results up to a step, for the first damping.
-  struct Progress {
+  /// The results at a step. Those of the estimate are up to it, for the first damping.
+  struct Row {
     /// ‖qⁿ‖.
     double residual;
     Estimate estimate;
+    /// The energy norm of w, and the bound on that of the error.
+    double norm;
+    std::optional<double> bound;
   };
 
-  /// The shares of the owned cells, for the first damping.
+  /// The shares of the owned cells.
   struct Indicators {
-    /// Their squares sum to R² and M².
+    /// Their squares sum to R² and M², for the first damping.
     Vector R, M;
-    /// Of the space error in the direct bound.
+    /// Of the space error in the direct damped bound.
     Vector rate;
+    /// They sum to what the error in space adds to the peak bound. Empty without that bound.
+    Vector growth;
   };
 
-  Estimator(const Space &finite_element_space, const Load &source, const Settings &settings);
+  /// Where and when the source could not be integrated. There is no bound from then on.
+  struct Unresolved {
+    std::optional<Point> point;
+    std::optional<double> time;
+  };
 
-  /// Adds a block. Returns the progress at each of `steps`, which end intervals of the block, and
-  /// keeps ‖qⁿ‖ on each cell for the `snapshot_steps`.
-  std::vector<Progress> add(const StepBlock &block, const std::vector<Step> &steps = {},
-                            const std::vector<Step> &snapshot_steps = {});
+  Estimator(const Space &finite_element_space, const Load &source, Settings settings);
 
-  /// On the owned cells, for one of the last block's snapshot steps.
-  [[nodiscard]] Vector cell_residuals(Step step) const;
+  [[nodiscard]] StepBlock::Content needs() const override {
+    return StepBlock::Content::differences;
+  }
+  [[nodiscard]] Activity activity() const override { return Activity::estimate; }
+  void observe(const StepBlock &block) override;
+  void save(SavedState &state) override;
+  void restore(const SavedState &state) override;
 
-  /// Up to the end of the last block, for the damping with this index.
+  /// Finds the approximation constant, unless it was restored or is of no use. Collective.
+  void prepare();
+
+  /// Of the last block: at each of its rows of the history, and ‖qⁿ‖ on the owned cells at the step
+  /// that is nearest to a snapshot.
+  [[nodiscard]] const Row &row(const Step step) const { return rows.at(step); }
+  [[nodiscard]] const Vector &cell_residuals(const Step step) const { return snapshots.at(step); }
+
+  /// Up to the end of the last block: for the damping with this index,
   [[nodiscard]] Estimate result(int damping) const;
+  /// the bound at every time, and the largest energy norm of w at the steps. A run that was resumed
+  /// from a checkpoint of format 1 has neither.
+  [[nodiscard]] std::optional<Peak> peak() const;
+  [[nodiscard]] std::optional<double> peak_norm() const { return largest_norm; }
+  /// Collective.
   [[nodiscard]] Indicators indicators() const;
 
-  [[nodiscard]] State &state() { return current; }
-  [[nodiscard]] const State &state() const { return current; }
-  [[nodiscard]] Equilibrator &equilibrator() { return flux; }
+  [[nodiscard]] const Unresolved &unresolved() const { return source_fault; }
+  [[nodiscard]] std::optional<double> approximation_constant() const;
 
 private:
-  /// What a cell needs again once its flux is complete.
-  struct Pending {
-    std::shared_ptr<const CellResidual> residual;
-    std::shared_ptr<const CellSource> source;
-  };
+  /// The rows of `cell_growth`.
+  enum Growth { direct_growth, duality_growth, n_growths };
 
-  void load_cell(BlockView &block, std::size_t cell, const CellFields &fields);
-  void measure_cell(BlockView &block, std::size_t cell, const CellFlux &cell_flux);
-  void measure_for_bounds(const CellResidual &residual, const CellFlux &cell_flux);
-  void sweep(const StepBlock &steps);
-  void update_tolerance(const BlockView &block);
-  [[nodiscard]] std::shared_ptr<const CellResidual> residual_of(std::size_t cell);
-  [[nodiscard]] Estimate evaluate(const Vector &integrals, int damping) const;
+  [[nodiscard]] bool is_guaranteed() const;
+  [[nodiscard]] DomainProducts measure(const StepBlock &steps, Matrix &growth);
+  void update_tolerance(const BlockView &block, const DomainProducts &products);
+  void add_growth(const Matrix &growth);
+  [[nodiscard]] SourceSampling::Integrals sample_source(const IntervalRange &range);
+  [[nodiscard]] Vector solver_residuals(const StepBlock &block,
+                                        const DomainProducts &products) const;
+  [[nodiscard]] Estimate evaluate(const Integrals &of, int damping) const;
 
   const Space &space;
   const Load &load;
   Settings options;
-  double time_step;
-  Equilibrator flux;
-  SourceSampling sampling;
-  std::vector<DampedSums> sums;
-  State current;
+  const TimeGrid &grid;
+  bool absorbs;
+  /// They hold for leapfrog from rest, without attenuation.
+  bool has_damped_bounds;
+  double round_off;
 
-  double residual_budget;
-  ModeProducts mode_products;
-  SharedCache<CellResidual> residuals;
-  std::vector<Pending> pending;
+  CellMeter meter;
+  SourceSampling sampling;
+  DomainSquares squares;
+  std::vector<DampedSums> sums;
+  PeakTerms peak_terms;
+
+  /// What is carried from block to block. The integrals are the same on all ranks.
+  std::vector<Integrals> integrals;
+  /// A column for each owned cell, with DampedSums::n_cell_sums rows for each damping.
+  Matrix cell_sums;
+  Matrix cell_growth;
+  std::optional<PeakBound> peak_bound;
+  std::optional<double> largest_norm = 0;
+  std::optional<DualityConstants> constants;
+  /// Cells with p_K above this leave their oscillation as a source.
+  double slow_time;
+  Unresolved source_fault;
+  bool has_started = false;
 
   /// For the compression in time, relative to the accelerations; empty without it.
   std::optional<double> compression_tolerance;
   /// max c_K √μ / k, which is about what turns a load into a residual.
   double load_to_residual = 0;
-  KroneckerProduct to_modes;
-  /// From the moments of σ·n to the cell's outflow.
-  Matrix outflow;
-  RowBuffer scratch;
-  RowBuffer other_scratch;
-  CellProducts on_cell;
-  DomainProducts on_domain;
-  std::map<Step, Vector> snapshot_residuals;
+
+  std::map<Step, Row> rows;
+  std::map<Step, Vector> snapshots;
 };
 
 } // namespace wavebound

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <wavebound/estimate/estimator.h>
+#include <wavebound/estimate/estimate.h>
+#include <wavebound/fe/space.h>
 #include <wavebound/mesh/local_refinement.h>
 
 namespace wavebound {
@@ -21,8 +22,7 @@ struct RefinementPlan {
 /// Cells are halved until their indicators are about equal, at the rate hᵏ. `efficiency` is the
 /// share of the predicted reduction, in logarithms, that earlier plans achieved. The plan aims at
 /// no more than `most_cells`.
-RefinementPlan plan_refinement(const Space &space, const Estimator::Indicators &indicators,
-                               const Bounds &bounds, double goal, double efficiency,
-                               double most_cells);
+RefinementPlan plan_refinement(const Space &space, const Vector &indicators, const Bounds &bounds,
+                               double goal, double efficiency, double most_cells);
 
 } // namespace wavebound

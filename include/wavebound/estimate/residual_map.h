@@ -1,11 +1,13 @@
 #pragma once
 
+#include <wavebound/fe/floating_parts.h>
 #include <wavebound/flux/equilibrator.h>
 #include <wavebound/operators/poisson_solver.h>
 
 namespace wavebound {
 
-/// The map from a load r to the residual q of its Galerkin solution.
+/// The map from a load r to the residual q of its Galerkin solution. Its squared norm is
+/// the λ of doc/guarantee.md, "The Aubin–Nitsche constant".
 ///
 /// A vector holds, for each owned cell, the coefficients of r in a basis that is orthonormal for
 /// ‖r det J‖²_reference / (μ max det J).
@@ -19,18 +21,20 @@ public:
   void apply_normal(Matrix &loads);
 
 private:
-  /// A row for each mode of each cell, or for each node, and a column for each load.
-  using Table = RowMatrix;
+  /// Projects on the loads whose total is zero on each part without a Dirichlet face.
+  void remove_totals(Matrix &loads) const;
 
+  /// These take a row for each mode of each cell, or for each node, and a column for each load.
   /// Replaces functionals that are summed over cells by their Galerkin solutions.
-  void solve(Table &at_nodes);
+  void solve(RowMatrix &at_nodes);
 
   /// From the moments and the solution to q, and back by the transpose, in place.
-  void equilibrate_and_return(Table &moments, Table &at_nodes);
+  void equilibrate_and_return(RowMatrix &moments, RowMatrix &at_nodes);
 
   const Space &space;
   Equilibrator &equilibrator;
   PoissonSolver poisson;
+  FloatingParts floating;
   Vector scales;
 };
 

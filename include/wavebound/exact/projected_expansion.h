@@ -14,6 +14,8 @@ struct ProjectedShapes {
   /// The products of the rests, and of the whole χⱼ, over this rank's cells.
   Matrix rest_products;
   Matrix products;
+  /// A factor of the rests' products.
+  RowMatrix rest_factor;
 };
 
 /// In the norm of velocities, and in that of gradients.

@@ -22,7 +22,7 @@ bool is_active(const CellType &type, const Hat &hat, int face);
 /// taken from them without cancellation.
 struct CellMatrices {
   /// The right-hand side of the cell's share in a patch problem, which is to minimise
-  /// ½ sᵀE s − sᵀb with a given outflow. E is the first block of `norm`.
+  /// ½ sᵀE s − sᵀb with a given outflow. E is `energy`.
   struct PatchData {
     /// From [ℓ; U] to b on the active faces, followed by the outflow.
     CompactMatrix matrix;
@@ -37,19 +37,32 @@ struct CellMatrices {
   /// From U to the moments of κ∇U·n and div κ∇U.
   CompactMatrix flux;
 
-  /// ‖q‖² = zᵀ norm z for the moments z of q. Where the cell is not affine, κ∇U is not in the
-  /// Raviart–Thomas space, and z continues with U.
+  /// The products of the fields of least norm that have the moments s, and no varying divergence.
+  RowMatrix energy;
+  /// ‖q‖ = |norm z| for the moments z of q. Where the cell is not affine, κ∇U is not in the
+  /// Raviart–Thomas space, and z continues with U. Only its first rows, one for each mode, read the
+  /// moments of the divergence.
   CompactMatrix norm;
-
-  /// (κ∇χⱼ, ∇χᵢ).
-  CompactMatrix stiffness;
+  /// ‖∇U‖ = |gradient U|.
+  CompactMatrix gradient;
 
   [[nodiscard]] bool has_factored_data() const;
   [[nodiscard]] std::size_t bytes() const;
 };
 
-/// Builds CellMatrices. It keeps its work arrays, since on an unstructured mesh it is called for
-/// every cell of every block.
+/// Builds CellMatrices.
+///
+/// Write a Raviart–Thomas field by its bubbles b and its moments m = [s; d], and its mass matrix as
+/// [M_bb, M_bm; M_mb, M_mm]. Bubbles change neither the divergence nor a normal component, so no
+/// constraint of a patch problem holds them, and the minimum of ‖σ + I(ψκ∇U)‖ over them is zᵀS z.
+/// Here z are the moments of σ + I(ψκ∇U), and S = M_mm − M_mb M_bb⁻¹ M_bm. The constraint on the
+/// divergence fixes z_d as the moments y_d of ψ (r + div κ∇U), and z_s = s + y_s with the moments
+/// y_s of ψ κ∇U·n. So the cell adds ½ sᵀS_ss s + sᵀ(S y)_s to the patch's energy, and the mean of
+/// the constraint prescribes its outflow. The bubbles depend linearly on z, and the hat functions
+/// sum to 1: the sum of the patches' fields is again the one of least norm for the summed moments.
+///
+/// It keeps its work arrays, since on an unstructured mesh it is called for every cell of every
+/// block.
 class CellCondenser {
 public:
   explicit CellCondenser(const Element &element);
@@ -71,7 +84,9 @@ private:
   /// The products of the fields that have given moments and the least norm.
   [[nodiscard]] Rows condensed();
 
-  [[nodiscard]] RowMatrix residual_norm(bool affine);
+  /// The products of the coordinates of q, and a factor of them.
+  [[nodiscard]] RowMatrix residual_products(bool affine);
+  [[nodiscard]] RowMatrix residual_norm(bool affine, const RowMatrix &stiffness);
 
   /// Sets `data` to the map from [ℓ; U] to [0; ℓ] + flux U, extended unless the cell is affine.
   void set_data(bool affine);
@@ -89,6 +104,8 @@ private:
   HatProducts extended_hats;
 
   CellIntegrals integrals;
+  /// The diagonal of the moments' mass before the elimination, which sets the size of round-off.
+  Vector moment_scales;
   Vector shares;
   RowBuffer data, localized, product, coupling, bubbles;
 };

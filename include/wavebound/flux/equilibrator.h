@@ -15,6 +15,7 @@ struct CellFields {
   Rows velocities;
   /// A row for each node, in which the caller may keep something until the cell is complete.
   Rows notes;
+  const CellMatrices &matrices;
 };
 
 /// The equilibrated flux on one cell.
@@ -23,23 +24,23 @@ struct CellFlux {
   ConstRows moments, coefficients, velocities, notes;
   /// The moments of σ·n on each face; see FaceBasis.
   ConstRows normal_moments;
-  /// The coordinates z of q = κ∇U + σ, and CellMatrices::norm times them. The products of the two
-  /// sum to the inner products of q.
-  ConstRows residual, weighted_residual;
-  int n_coordinates;
-  const CompactMatrix &stiffness;
+  /// The moments of q·n and div q for q = κ∇U + σ.
+  ConstRows residual_moments;
+  /// The coordinates of q in an orthonormal basis.
+  ConstRows residual;
+  const CellMatrices &matrices;
 
+  [[nodiscard]] int n_coordinates() const { return matrices.norm.n_rows(); }
   /// ‖q‖ in one column.
   [[nodiscard]] double residual_norm(const int column) const {
-    double square = 0;
-    for (int i = 0; i < n_coordinates; ++i)
-      square += residual[i][column] * weighted_residual[i][column];
-    return std::sqrt(std::abs(square));
+    return as_matrix(residual, n_coordinates(), column + 1).col(column).norm();
   }
 };
 
 /// Given U with (κ∇U, ∇v) + ⟨zV, v⟩ = (r, v) for all discrete v, finds a flux σ in H(div) with
-/// div σ = r that is close to −κ∇U, as a sum of minimisers on vertex patches.
+/// div σ = r that is close to −κ∇U, as a sum of minimisers on vertex patches: for the hat function
+/// ψ of each vertex, σ_ψ minimises ‖σ_ψ + I(ψκ∇U)‖ subject to div σ_ψ = Π(ψr − κ∇ψ·∇U). That these
+/// exist, and sum to such a flux, is proved in doc/guarantee.md, "The equilibrated flux".
 ///
 /// It knows no time: the columns are independent problems, and are the SIMD direction. It sweeps
 /// over the patches and hands out each cell as soon as it is complete, so the flux is never stored.
@@ -56,7 +57,7 @@ public:
   void equilibrate(int width, const std::function<void(std::size_t, const CellFields &)> &load,
                    const std::function<void(std::size_t, const CellFlux &)> &consume);
 
-  /// The transpose of the map from ℓ and U to the coordinates of q, without absorbing faces. Calls
+  /// The transpose of the map from ℓ and U to the coordinates of q, for V = 0. Calls
   /// `load` for a functional of those on each owned cell, and `consume` for each owned and halo
   /// cell.
   void equilibrate_transposed(int width, const std::function<void(std::size_t, Rows)> &load,

@@ -42,7 +42,7 @@ struct PatchLayout {
     return pattern.first_row(member.multiplier_block) + member.multiplier_index;
   }
 
-  /// Assembles and factorises the saddle-point matrix from each member's CellMatrices::norm.
+  /// Assembles and factorises the saddle-point matrix from each member's CellMatrices::energy.
   [[nodiscard]] BlockFactorization factorize(const std::vector<const RowMatrix *> &energies,
                                              const std::vector<FaceLink> &links) const;
 

@@ -37,9 +37,9 @@ class RowBuffer {
 public:
   RowBuffer() = default;
 
-  /// A pack may be read or written past the end of each row. That is the next row's first, unless
-  /// the stride is widened to keep it off large powers of two, which map all rows to few cache
-  /// sets.
+  /// Sixteen entries may be read or written past the end of each row. That is the next row's first,
+  /// unless the stride is widened to keep it off large powers of two, which map all rows to few
+  /// cache sets.
   RowBuffer(std::size_t n_rows, int n_columns, bool may_widen = true);
 
   [[nodiscard]] Rows rows() { return {reinterpret_cast<double *>(packs.data()), stride, width}; }

@@ -1,39 +1,34 @@
 #pragma once
 
+#include <wavebound/load/right_hand_side.h>
 #include <wavebound/load/source_rule.h>
 
 namespace wavebound {
 
 /// Some functions sⱼ on one cell, a column for each. All matrices are empty where they vanish.
+///
+/// They split sⱼ det J into three parts that are orthogonal on the reference cell.
 struct CellSource {
   /// (sⱼ, χᵢ) for the modes χ.
   Matrix moments;
-  /// The products (oⱼ, oₖ) of the oscillations: o is s less the polynomial over det J that has the
-  /// same moments.
-  Matrix oscillation;
-  /// (oⱼ, χᵢ / det J). Empty on an affine cell, where it is zero.
-  Matrix oscillation_moments;
+  /// The same for higher_modes(). Empty on an affine cell.
+  Matrix higher_moments;
+  /// Coordinates of what is left, in which its norm on the reference cell is a sum of squares.
+  RowMatrix rest;
 
   [[nodiscard]] bool vanishes() const { return moments.size() == 0; }
 };
 
-/// The source at the steps, as fⁿ = Σⱼ cⱼⁿ sⱼ, and zero for n ≤ 0.
+/// The source at the steps, as fⁿ = Σⱼ cⱼⁿ sⱼ. From rest it is zero for n ≤ 0; otherwise see
+/// continuation_weights().
 ///
 /// Wavelet × shape terms have that form for the whole run, and are integrated in space once. With
 /// a general function the sⱼ are the steps of a block themselves.
-class Load {
+class Load : public RightHandSide {
 public:
   Load(const Space &finite_element_space, const Source &formulas, const TimeGrid &time_grid);
 
-  /// A factor times a load vector on the unknowns.
-  struct Term {
-    double factor;
-    const double *vector;
-  };
-
-  /// Fⁿ. It returns one term, which the caller can apply in a pass that it makes anyway, and
-  /// subtracts any others from `forces`.
-  [[nodiscard]] Term at_step(Step step, Vector &forces);
+  [[nodiscard]] Term at_step(Step step, Vector &forces) override;
 
   /// cⱼⁿ, with a row for each j and a column for each step of the range.
   [[nodiscard]] Matrix coefficients(const IntervalRange &range) const;
@@ -54,6 +49,9 @@ public:
   /// difference from the function that is integrated.
   [[nodiscard]] const Vector &uncertainties() const { return doubts; }
 
+  /// For each row of coefficients(): a guaranteed limit on the norm of a flux without normal trace
+  /// on the cells, whose divergence is a further difference of that kind.
+  [[nodiscard]] const Vector &flux_uncertainties() const { return flux_doubts; }
   /// Where the source could not be integrated, if that is so anywhere.
   [[nodiscard]] const std::optional<Point> &unresolved_point() const { return unresolved; }
 
@@ -86,6 +84,9 @@ private:
                  Vector &squares) const;
   void examine_cells();
   void check_wavelets() const;
+  /// A column for each step of a range, given the values at a time from 0 on.
+  [[nodiscard]] Matrix at_steps(const IntervalRange &range, Eigen::Index n_rows,
+                                const std::function<Vector(double)> &values_at) const;
   void assemble(const IntervalRange &range);
 
   const Space &space;
@@ -96,12 +97,15 @@ private:
   std::vector<std::shared_ptr<const CellSource>> shapes;
   Matrix products;
   Vector doubts;
+  Vector flux_doubts;
   std::vector<std::vector<SourceRule::Piece>> cell_pieces;
   std::optional<Point> unresolved;
 
   /// The load vectors of the sⱼ, and for a general source the steps that they stand for.
   Matrix vectors;
   IntervalRange assembled;
+  /// The unknowns outside this range have no load in the term that at_step() returns.
+  Eigen::Index first_loaded = 0, end_of_loaded = 0;
 };
 
 } // namespace wavebound

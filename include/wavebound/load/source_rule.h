@@ -49,7 +49,9 @@ public:
   [[nodiscard]] const Peak &peak(const std::size_t index) const { return peaks[index]; }
 
   /// The times that the rule is valid for.
-  [[nodiscard]] Interval times() const { return {0, grid.time(grid.n_steps + 1)}; }
+  [[nodiscard]] Interval times() const {
+    return {0, grid.time(std::max<Step>(grid.last_step(), grid.order))};
+  }
 
   /// Evaluates a formula, and throws an InputError unless all values are finite.
   [[nodiscard]] Vector sample(const Expression &expression, const std::vector<Point> &points,

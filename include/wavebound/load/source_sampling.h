@@ -4,13 +4,15 @@
 
 namespace wavebound {
 
-/// Integrates the difference between f and f_τ = R(F), which is all that the scheme sees of it.
+/// Integrates the difference between f and its reconstruction from the steps, which is all that the
+/// scheme sees of it.
 ///
 /// Each step is bisected until interval arithmetic shows the source to be gentle, so a pulse
 /// between two steps is not missed.
 class SourceSampling {
 public:
-  /// A row for each interval and a column for each damping, without the factor e^(−2ρtⁿ).
+  /// A row for each interval, and a column for each damping, without the factor e^(−2ρtⁿ). Those
+  /// take R(f) with leapfrog and Φ(f) otherwise. One more column takes Φ(f), and is not damped.
   struct Integrals {
     Matrix sampling;
     /// Of what the rules in space and in time may get wrong.
@@ -38,8 +40,17 @@ private:
   /// variation into that of the norm.
   [[nodiscard]] Rule rule(Step interval, const Point &point, const Vector &sizes);
 
-  /// Adds ∫ square(s) e^(−2ρτs) dt to an interval's row.
-  void add(double square, const WeightedPoint &at, Matrix &integrals, int row) const;
+  /// Adds ∫ square(s) e^(−2ρτs) dt to an interval's row, and the undamped integral.
+  void add(double square, const WeightedPoint &at, Matrix &integrals, int row) const {
+    add(square, square, at, integrals, row);
+  }
+  void add(double damped_square, double undamped_square, const WeightedPoint &at, Matrix &integrals,
+           int row) const;
+  /// Adds the squared norms of the reconstructions less the values. `steps` has the range's
+  /// columns.
+  template <typename Square>
+  void add_errors(const Matrix &steps, const Vector &values, const Square &square,
+                  const WeightedPoint &at, Matrix &integrals, int row) const;
 
   void integrate_separable(const IntervalRange &range, Integrals &integrals);
   void integrate_general(std::size_t cell, const SourceRule::Piece &piece,
@@ -49,6 +60,7 @@ private:
   const Space &space;
   const Load &load;
   std::vector<double> dampings;
+  Stencil damped_stencil;
   std::vector<Expression> functions_of_time;
   /// The largest magnitude that each of them has shown so far.
   Vector scales;

@@ -12,7 +12,8 @@ public:
   /// With `brief`, a log gets lines only once the run is long.
   Progress(Log &output, const TimeGrid &time_grid, Step first_step, bool brief);
 
-  void update(Step step);
+  /// With the relative bound so far, if there is one.
+  void update(Step step, std::optional<double> bound);
 
 private:
   Log &log;

@@ -36,6 +36,27 @@ struct Summary {
     double mass_iterations = 0;
   };
 
+  /// What the report says of the case, beyond the file's keys.
+  struct Plan {
+    std::string equation;
+    std::string cell_name;
+    bool lumped = false;
+    bool has_fixed_step = false;
+    bool has_snapshots = false;
+    bool wants_bound = false;
+    /// Of the data: the typical angular frequency, and the highest one in cycles.
+    double frequency = 0;
+    double highest_frequency = 0;
+    bool starts_smoothly = true;
+    std::optional<double> points_per_wavelength;
+    double bytes_per_rank = 0;
+    /// The measure and the value.
+    std::optional<std::pair<std::string, double>> tolerance;
+    /// Sentences on which problem the guarantee is for.
+    std::vector<std::string> conditions;
+  };
+
+  Plan plan;
   int dimension = 0;
   int degree = 0;
   std::uint64_t cells = 0;
@@ -48,11 +69,19 @@ struct Summary {
   bool complete = false;
 
   std::optional<double> approximation_constant;
+  std::optional<Peak> peak;
+  std::optional<double> peak_norm;
+  std::optional<double> peak_error;
   std::vector<Result> results;
   std::vector<Point> receivers;
   std::vector<std::string> warnings;
   Seconds seconds;
   Resources resources;
+
+  /// Empty without the bound, or while the solution is zero.
+  [[nodiscard]] std::optional<double> relative_peak_bound() const {
+    return peak && *peak_norm > 0 ? std::optional(peak->bound.total() / *peak_norm) : std::nullopt;
+  }
 
   /// The content of summary.json.
   [[nodiscard]] Json to_json() const;

@@ -3,74 +3,100 @@
 #include <wavebound/fe/space.h>
 #include <wavebound/time/time_grid.h>
 
+#include <map>
+
 namespace wavebound {
 
 /// The solution on a range of steps, with a row for each node and a column for each step.
 ///
-/// The solver fills a block; the estimator, the error meter and the writers read it. Successive
-/// blocks overlap, so that no reader has to remember earlier steps. A block holds one more step on
-/// each side of its range, for the differences.
+/// The solver fills a block, and the observers read it. Successive blocks overlap, so that no
+/// reader has to remember earlier steps. A block holds one more step of U on each side of its
+/// range, for the differences.
 class StepBlock {
 public:
+  /// Each includes those before it.
+  enum class Content { energies, solution, differences };
+
   /// The intervals of the block that starts at `begin`. Only a run's first block can be so short
   /// that the next one needs steps from before it.
   static IntervalRange next_range(Step begin, const TimeGrid &grid, int n_columns);
 
-  /// Second differences of U lose digits if the step is far below the stability limit. With
-  /// `keep_velocities` the block takes twice the memory, and differences the velocities instead.
-  StepBlock(const Space &finite_element_space, double step_length, int n_columns,
-            bool keep_velocities);
+  /// Without `keep_accelerations` it takes the second differences of U for them. Those lose digits
+  /// if the step is far below the stability limit, and are not A where data are prescribed.
+  StepBlock(const Space &finite_element_space, const TimeGrid &time_grid, int n_columns,
+            Content content, bool keep_accelerations);
 
   /// The last step that a block takes for a range.
   static Step last_step(const IntervalRange &intervals) {
     return intervals.first_step() + intervals.n_columns();
   }
 
+  /// What the solver knows when it has reached step n.
+  struct Input {
+    /// Uⁿ and (Uⁿ − Uⁿ⁻¹)/τ.
+    const Vector &displacement, &velocity;
+    /// Yⁿ⁻¹ at order 4, and Aⁿ⁻¹ if it is kept.
+    const Vector &solution, &accelerations;
+    /// As solver_residual(n − 1).
+    double residual = 0;
+  };
+
   /// Moves on to new intervals. It keeps the steps that they share with the range just before.
   void start(const IntervalRange &intervals);
-
-  /// Takes Uⁿ and Vⁿ⁻½ for each further step, from the range's first_step() to last_step().
-  void append(const Vector &displacement, const Vector &velocity);
-
+  /// Takes each further step, from the range's first_step() to last_step().
+  void append(const Input &step);
   /// Whether the next append() reads the velocity.
-  [[nodiscard]] bool needs_velocity() const { return n_filled == 0 || fields.size() > 1; }
+  [[nodiscard]] bool needs_velocity() const { return n_filled == 0; }
+  void set_energy(const Step step, const double energy) { energies[step] = energy; }
 
+  [[nodiscard]] const TimeGrid &time_grid() const { return grid; }
   [[nodiscard]] const IntervalRange &intervals() const { return range; }
-  [[nodiscard]] double time_step() const { return tau; }
-
+  [[nodiscard]] double time_step() const { return grid.time_step; }
   /// At least intervals().n_columns(); the other columns hold finite numbers without meaning.
   [[nodiscard]] int width() const { return padded_columns; }
 
-  /// Uⁿ at all nodes, the halo's included. Columns −1 and n_columns() are there too.
-  [[nodiscard]] ConstRows displacements() const { return columns_of(0); }
+  /// The conserved energy after a step that has a row in the history.
+  [[nodiscard]] double energy(const Step step) const { return energies.at(step); }
+  /// An upper value of what the mass solve left of a column's equation, in the norm of sources.
+  [[nodiscard]] double solver_residual(const int column) const { return residuals[column + 2]; }
 
-  /// Uⁿ, the central difference Vⁿ or Aⁿ at a cell's nodes.
-  void gather_displacements(std::size_t cell, Rows values) const;
+  /// Uⁿ at all nodes, the halo's included. Columns −1 and n_columns() are there too.
+  [[nodiscard]] ConstRows displacements() const { return columns_of(displacement_field); }
+  /// Yⁿ at all nodes.
+  [[nodiscard]] ConstRows solutions() const;
+
+  /// At a cell's nodes: Yⁿ, Vⁿ, Aⁿ, or the second difference of U over τ².
+  void gather_solutions(std::size_t cell, Rows values) const;
   void gather_velocities(std::size_t cell, Rows values) const;
   void gather_accelerations(std::size_t cell, Rows values) const;
+  void gather_curvatures(std::size_t cell, Rows values) const;
 
-  /// A reconstruction of the displacement at one node, at the place s of an interval.
-  [[nodiscard]] double reconstruct(const std::array<double, Stencil::size> &weights, Step interval,
+  /// w at one node, or its derivative, given the kernel's weights at a place of an interval.
+  [[nodiscard]] double reconstruct(const Vector &weights, Step interval,
                                    unsigned int position) const;
 
 private:
-  [[nodiscard]] ConstRows columns_of(std::size_t field) const;
+  enum FieldName { displacement_field, solution_field, acceleration_field };
+  struct Field {
+    RowBuffer steps;
+    /// Steps wait here until they fill a cache line of each row.
+    Matrix waiting;
+  };
 
-  /// before · (xⁿ⁻¹ − xⁿ) + after · (xⁿ⁺¹ − xⁿ) for one field x.
-  void gather_difference(std::size_t field, double before, double after, std::size_t cell,
-                         Rows values) const;
-  void push(const Vector &displacement, const Vector &velocity);
+  [[nodiscard]] ConstRows columns_of(FieldName name) const;
+  /// before · (Uⁿ⁻¹ − Uⁿ) + after · (Uⁿ⁺¹ − Uⁿ).
+  void gather_difference(double before, double after, std::size_t cell, Rows values) const;
+  void push(const Input &step);
   void flush();
 
   const Space &space;
-  double tau;
+  TimeGrid grid;
   int padded_columns;
   IntervalRange range;
+  std::map<FieldName, Field> fields;
+  std::vector<double> residuals;
+  std::map<Step, double> energies;
   int n_filled = 0;
-  std::vector<RowBuffer> fields;
-
-  /// Steps wait here until they fill a cache line of each row.
-  std::vector<Matrix> waiting;
   int n_waiting = 0;
 };
 

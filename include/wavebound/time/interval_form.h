@@ -1,67 +1,76 @@
 #pragma once
 
-#include <wavebound/time/time_basis.h>
+#include <wavebound/time/lagged_products.h>
 #include <wavebound/time/time_grid.h>
+
+#include <vector>
 
 namespace wavebound {
 
-/// The inner products (xⁱ, yʲ) of the nearby steps of two sequences in a block.
-class LaggedProducts {
+/// A polynomial in s on each interval of a range, such as the square of a norm: a row for each
+/// Bernstein coefficient and a column for each interval.
+class Profile {
 public:
-  /// Holds the products with |i − j| ≤ max_lag.
-  LaggedProducts(int max_lag, int n_columns);
+  static constexpr int degree = 2 * Stencil::degree;
 
-  /// With a basis, the rows that are added hold coefficients in it, and only their products are
-  /// kept. finish() then turns those into the products of the steps, for lag().
-  void clear(const TimeBasis *time_basis = nullptr);
-  void finish();
+  explicit Profile(Matrix bernstein) : coefficients(std::move(bernstein)) {}
+  [[nodiscard]] Profile operator+(const Profile &other) const {
+    return Profile(coefficients + other.coefficients);
+  }
 
-  /// Adds the products of the sequences whose coordinates are these rows, where the inner product
-  /// is symmetric in the steps: y = x, or y = G x with a symmetric G.
-  void add_symmetric(ConstRows x, ConstRows y, int n_rows);
-  void add_squares(const ConstRows x, const int n_rows) { add_symmetric(x, x, n_rows); }
-
-  /// The same for two unrelated sequences.
-  void add_mixed(ConstRows x, ConstRows y, int n_rows);
-
-  /// Adds symmetric products, for the lags that both hold.
-  void add(const LaggedProducts &other);
-
-  /// (xⁱ, yⁱ⁺ˡᵃᵍ), indexed by the earlier of the two columns. Symmetric products have lag ≥ 0.
-  [[nodiscard]] const double *lag(const int lag) const { return buffer.rows()[row(lag)]; }
-
-  /// (xⁱ, xⁱ), before or after finish().
-  [[nodiscard]] double square(int column) const;
+  /// For a square, the roots of its mean, of an upper value, and of its value at s = 1.
+  [[nodiscard]] double root_mean_square(int interval) const;
+  [[nodiscard]] double largest(int interval) const;
+  [[nodiscard]] double at_end(int interval) const;
+  /// ∫ square · e^(−2ρ(t − tⁿ)) dt over each interval, given damped_moments().
+  [[nodiscard]] Vector integrals(const Vector &moments) const;
 
 private:
-  friend class IntervalForm;
-
-  [[nodiscard]] int row(const int lag) const { return lag >= 0 ? lag : reach - lag; }
-
-  int reach;
-  RowBuffer buffer;
-
-  const TimeBasis *basis = nullptr;
-  bool is_mixed = false;
-  /// The products of the coefficients, and those times the basis.
-  RowBuffer gram;
-  RowBuffer expanded;
+  Matrix coefficients;
 };
 
-/// ∫ (X(t), Y(t)) e^(−2ρ(t − tⁿ)) dt over one interval, for reconstructions X and Y. It is exact,
-/// and a fixed combination of lagged products.
+/// ∫ b(s) e^(−2ρτs) dt over an interval, for each Bernstein polynomial b of a Profile.
+Vector damped_moments(double time_step, double damping);
+
+/// The root of a sum of squares. Only underflow may have made it negative: anything else throws.
+double root_of_square(double square);
+
+/// The inner product of two reconstructions on an interval, as a combination of lagged products.
 class IntervalForm {
 public:
-  /// ‖X‖², to be applied to symmetric products.
-  static IntervalForm square(const Stencil &x, double time_step, double damping);
+  /// Where the products come from.
+  struct Setting {
+    /// The column of a range's first interval.
+    int before;
+    /// A product (xⁱ, yʲ) is off by at most this share of ‖xⁱ‖ ‖yʲ‖.
+    double round_off;
+  };
 
+  /// ‖X‖², with an allowance that covers its round-off, and that of one mixed form with X.
+  static IntervalForm square(const Stencil &x, const Setting &setting);
   /// 2 (X, Y), to be applied to mixed products.
-  static IntervalForm twice_mixed(const Stencil &x, const Stencil &y, double time_step,
-                                  double damping);
+  static IntervalForm twice_mixed(const Stencil &x, const Stencil &y, const Setting &setting);
+
+  [[nodiscard]] Profile operator()(const LaggedProducts &products, int n_intervals) const;
+
+private:
+  friend class DampedForm;
+  struct Term {
+    int lag;
+    int earlier_column;
+    Vector polynomial;
+  };
+  std::vector<Term> terms;
+};
+
+/// ∫ form · e^(−2ρ(t − tⁿ)) dt over each interval. It is exact, and cheap enough for every cell.
+class DampedForm {
+public:
+  DampedForm(const IntervalForm &form, double time_step, double damping);
 
   /// Prepares for products in a basis. Integrals are then only wanted over spans of intervals,
-  /// which end at these. The damping falls by `decay` over an interval.
-  void fold(const TimeBasis &basis, const std::vector<int> &ends, double decay);
+  /// which end at these.
+  void fold(const TimeBasis &basis, const std::vector<int> &ends);
 
   /// Adds the integral over each interval of a block to `integrals`, which has the block's width.
   /// For products in a basis, the first interval of each span stands for all of it.
@@ -74,7 +83,8 @@ private:
     double weight;
   };
   std::vector<Term> terms;
-
+  /// Of the weight over one interval.
+  double decay;
   /// The weights of the coefficients' products: a row for each span, which starts at that interval.
   RowBuffer folded;
   std::vector<int> spans;

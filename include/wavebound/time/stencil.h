@@ -1,43 +1,61 @@
 #pragma once
 
-#include <array>
+#include <wavebound/lac/dense.h>
 
 namespace wavebound {
 
-/// A reconstruction in time: on the interval [tⁿ, tⁿ⁺¹] it is Σⱼ pⱼ(s) Vⁿ⁺ʲ with s = (t − tⁿ)/τ,
-/// offsets j from −2 to 2, and polynomials pⱼ of degree at most 4.
+/// A reconstruction in time: on the interval [tⁿ, tⁿ⁺¹] it is Σⱼ pⱼ(s) Xⁿ⁺ʲ with s = (t − tⁿ)/τ,
+/// for a few consecutive offsets j and polynomials pⱼ.
 class Stencil {
 public:
-  static constexpr int reach = 2;
-  static constexpr int size = 2 * reach + 1;
+  static constexpr int degree = 5;
 
-  /// R(V): the parabola through Vⁿ⁻¹, Vⁿ and Vⁿ⁺¹. It is continuous.
+  /// R(X): the parabola through Xⁿ⁻¹, Xⁿ and Xⁿ⁺¹. It is continuous.
   static Stencil quadratic();
-
-  /// L(V): the C² quartic whose second derivative is R(D²V).
+  /// L(X): the C² quartic whose second derivative is R(dX/τ²).
   static Stencil quartic();
-
-  /// δ = R(V) − L(V), to be applied to D²V. Subtracting the two would lose digits.
+  /// The centred B-spline of degree 5.
+  static Stencil quintic_spline();
+  /// δ = R(X) − L(X), to be applied to dX/τ². Subtracting the two would lose digits.
   static Stencil defect(double time_step);
-
-  /// R(DV) − L̇(V) with the central difference D, to be applied to D²V.
-  static Stencil velocity_defect(double time_step);
 
   /// With respect to t.
   [[nodiscard]] Stencil derivative(double time_step) const;
-
   [[nodiscard]] Stencil scaled(double factor) const;
+  [[nodiscard]] Stencil operator+(const Stencil &other) const;
+  [[nodiscard]] Stencil operator-(const Stencil &other) const { return *this + other.scaled(-1); }
+  /// X ↦ this(dX), with the second differences dXⁿ = Xⁿ⁺¹ − 2Xⁿ + Xⁿ⁻¹.
+  [[nodiscard]] Stencil after_second_differences() const;
+  /// X ↦ this(DX), with the central differences DXⁿ = (Xⁿ⁺¹ − Xⁿ⁻¹)/(2τ).
+  [[nodiscard]] Stencil after_central_differences(double time_step) const;
+  /// The stencil that gives the same function from the forward differences Xⁿ⁺¹ − Xⁿ, taken `count`
+  /// times. This one must vanish on the polynomials of lower degree than that.
+  [[nodiscard]] Stencil on_differences(int count) const;
+  /// The same from dX.
+  [[nodiscard]] Stencil on_second_differences() const;
 
-  /// pⱼ(s), from j = −2.
-  [[nodiscard]] std::array<double, size> weights(double s) const;
+  /// The first offset, and the number of offsets.
+  [[nodiscard]] int first() const { return first_offset; }
+  [[nodiscard]] int size() const { return static_cast<int>(powers.rows()); }
+  /// pⱼ(s), from the first offset on.
+  [[nodiscard]] Vector weights(double s) const;
+  /// The Bernstein coefficients of the pⱼ, with a row for each offset.
+  [[nodiscard]] Matrix bernstein() const;
+  /// At least max |pⱼ|, for each offset.
+  [[nodiscard]] Vector largest_weights() const;
 
 private:
-  /// By offset, then by power of s.
-  using Coefficients = std::array<std::array<double, 5>, size>;
+  /// Drops offsets at either end whose polynomials vanish.
+  Stencil(int first, const Matrix &polynomials);
+  /// X ↦ this(X⁺) for the sequence that is `steps` ahead.
+  [[nodiscard]] Stencil shifted(int steps) const { return {first_offset + steps, powers}; }
 
-  explicit Stencil(const Coefficients &polynomials) : coefficients(polynomials) {}
-
-  Coefficients coefficients;
+  int first_offset;
+  /// A row for each offset and a column for each power of s.
+  Matrix powers;
 };
+
+/// n choose k.
+double binomial(int n, int k);
 
 } // namespace wavebound

@@ -1,5 +1,6 @@
 #include "../operators/test_spaces.h"
 #include <wavebound/estimate/approximation_constant.h>
+#include <wavebound/estimate/box_constant.h>
 #include <wavebound/operators/poisson_solver.h>
 
 #include <Eigen/Eigenvalues>
@@ -46,8 +47,8 @@ double dense_eigenvalue(const Setting &setting, Equilibrator &equilibrator) {
           fields.moments[i][cell * n + i] = scale(cell);
       },
       [&](std::size_t /*cell*/, const CellFlux &flux) {
-        normal += as_matrix(flux.residual, flux.n_coordinates, size).transpose() *
-                  as_matrix(flux.weighted_residual, flux.n_coordinates, size);
+        const Matrix coordinates = as_matrix(flux.residual, flux.n_coordinates(), size);
+        normal += coordinates.transpose() * coordinates;
       });
   return Eigen::SelfAdjointEigenSolver<Matrix>(normal, Eigen::EigenvaluesOnly)
       .eigenvalues()
@@ -68,6 +69,56 @@ TEST_P(ApproximationConstant, IsJustAboveTheDenseEigenvalue) {
   const CellType &type = GetParam().type;
   expect_inflation(
       {GetParam(), random_mesh(type, type.dim == 3 ? 2 : 3, 0.15), "1", false, {2, 3}});
+}
+
+// The best constant is the root of the largest eigenvalue of K⁻¹ less its Galerkin approximation. A
+// much finer space stands in for the exact solutions, and power iteration finds it from below.
+TEST(BoxConstant, IsAboveTheBestConstantAndCloseToIt) {
+  for (const int degree : {1, 3}) {
+    const CellType type{2, false};
+    const CoarseMesh mesh = make_box({type, {}, {1, 2, 1}, {3, 4, 1}});
+    const Setting coarse({type, degree}, mesh, "1", false, {2, 3});
+    const Setting fine({type, 8}, mesh, "1", false, {2, 3});
+    const Matrix embedding = coarse.space.element().shapes(fine.space.element().nodes());
+    Matrix prolongation = Matrix::Zero(fine.space.layout().size, coarse.space.layout().size);
+    for (std::size_t cell = 0; cell < fine.space.n_owned_cells(); ++cell)
+      for (int i = 0; i < embedding.rows(); ++i)
+        for (int j = 0; j < embedding.cols(); ++j)
+          prolongation(fine.space.dofs().of_cell(cell)[i], coarse.space.dofs().of_cell(cell)[j]) =
+              embedding(i, j);
+
+    PoissonSolver on_coarse(coarse.operators, 1e-11), on_fine(fine.operators, 1e-11);
+    Vector load = fine.random_vector(1);
+    Vector functional = load;
+    double square = 0;
+    for (int iteration = 0; iteration < 20; ++iteration) {
+      load /= std::sqrt(fine.operators.mass_norm_square(load));
+      fine.operators.apply_mass(load, functional);
+      Vector restricted = prolongation.transpose() * functional;
+      coarse.space.dofs().condense(restricted);
+      load = on_fine.solve(functional) - prolongation * on_coarse.solve(restricted);
+      square = load.dot(functional);
+    }
+    const double ratio = box_constant(coarse.space).value() / std::sqrt(square);
+    EXPECT_GE(ratio, 1);
+    EXPECT_LE(ratio, 1.5);
+  }
+}
+
+TEST(BoxConstant, IsOnlyForAGridInABox) {
+  const CellType type{2, false};
+  const CoarseMesh grid = make_box({type, {}, {1, 1, 1}, {3, 3, 1}});
+  EXPECT_TRUE(box_constant(Setting({type, 2}, grid, "1").space));
+  EXPECT_FALSE(box_constant(Setting({type, 2, true}, grid, "1").space));
+  EXPECT_FALSE(box_constant(Setting({type, 2}, random_mesh(type, 3, 0.1), "1").space));
+  CoarseMesh mixed = grid;
+  mixed.boundary_faces.front().part = mixed.boundary_faces.front().part == 1 ? 3 : 1;
+  for (auto &face : mixed.boundary_faces)
+    if (face.part == 2 && &face != &mixed.boundary_faces.front()) {
+      face.part = 4;
+      break;
+    }
+  EXPECT_FALSE(box_constant(Setting({type, 2}, mixed, "1", false).space));
 }
 
 TEST(FactoredApproximationConstant, IsJustAboveTheDenseEigenvalue) {

@@ -152,9 +152,10 @@ TEST_P(Flux, BoundsThePoissonErrorWithinAFactorOfOneAndAHalf) {
   const PoissonFlux flux(setting);
   const double estimate = std::sqrt(flux.sum([&](const std::size_t cell) {
     const double poincare = setting.space.cell_class(cell).poincare_constant();
-    return std::pow(flux.cells[cell].residual +
-                        poincare * std::sqrt(flux.load.on_cell(cell, {})->oscillation(0, 0)),
-                    2);
+    const auto source = flux.load.on_cell(cell, {});
+    const double oscillation = std::hypot(source->rest.norm(), source->higher_moments.norm()) /
+                               std::sqrt(setting.space.cell_class(cell).geometry.min_determinant());
+    return std::pow(flux.cells[cell].residual + poincare * oscillation, 2);
   }));
   const double effectivity = estimate / flux.error({product("sin(pi*X)"), {3, false, {}}});
   EXPECT_GE(effectivity, 1);
@@ -200,10 +201,10 @@ TEST(CellMatrices, AreSparseOnARectangularHex) {
       CellCondenser(element).build({{element.type(), corners.data()}, {}}, {Hat{1}});
   EXPECT_TRUE(matrices.has_factored_data());
 
-  // A face mode meets itself on both sides, 5 modes on each of 4 other faces, and 5 in the cell. A
-  // mode of the cell meets itself and one on each face.
+  // A mode of the cell meets itself and one on each face. The symmetries split the faces' modes
+  // into eight classes, of at most 27 sums or differences.
   const RowMatrix &norm = matrices.norm.dense();
-  EXPECT_LE((norm.array().abs() > 1e-13 * norm.maxCoeff()).count(), 150 * (2 + 20 + 5) + 125 * 7);
+  EXPECT_LE((norm.array().abs() > 1e-13 * norm.maxCoeff()).count(), 125 * 7 + 150 * (27 + 1));
 }
 
 } // namespace

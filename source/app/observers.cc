@@ -1,0 +1,72 @@
+#include <wavebound/app/known_solution.h>
+#include <wavebound/app/observers.h>
+#include <wavebound/estimate/approximation_constant.h>
+
+#include <algorithm>
+
+namespace wavebound {
+
+namespace {
+
+std::unique_ptr<Estimator> make_estimator(const Case &given, const Discretization &discretization,
+                                          const MemoryPlan &memory) {
+  if (given.compute == Compute::none)
+    return nullptr;
+  // The constant is inflated by several percent, so its solves need far fewer digits.
+  const double tolerance = std::min(1e4 * given.discretization.solver_tolerance, 1e-4);
+  const auto find_constant = [&discretization, tolerance](Equilibrator &equilibrator) {
+    return approximation_constant(discretization.operators, equilibrator, tolerance);
+  };
+  return std::make_unique<Estimator>(
+      discretization.space, discretization.load,
+      Estimator::Settings{discretization.times, discretization.schedule.dampings,
+                          given.compute == Compute::bound, memory.n_columns, memory.matrix_budget,
+                          memory.may_compress, discretization.resolution.frequency, find_constant});
+}
+
+} // namespace
+
+Observers::Observers(const Case &given, const Discretization &discretization,
+                     const MemoryPlan &memory, const Receivers *receivers)
+    : exact(make_exact_solution(given, discretization.space, discretization.times.grid)),
+      estimator(make_estimator(given, discretization, memory)),
+      errors(exact ? std::make_unique<ErrorMeter>(discretization.space, *exact,
+                                                  discretization.schedule.dampings)
+                   : nullptr),
+      history(std::make_unique<History>(discretization.space.communicator(), given.output.directory,
+                                        discretization.times, estimator.get(),
+                                        given.compute == Compute::bound, errors.get())),
+      seismograms(receivers != nullptr
+                      ? std::make_unique<Seismograms>(discretization.space.communicator(),
+                                                      given.output.directory, *receivers)
+                      : nullptr),
+      snapshots(discretization.times.snapshot_spacing > 0
+                    ? std::make_unique<Snapshots>(discretization.space, given.mesh.regions,
+                                                  discretization.times, given.output.directory,
+                                                  estimator.get(), exact.get())
+                    : nullptr),
+      dampings(discretization.schedule.dampings) {}
+
+std::vector<BlockObserver *> Observers::all() const {
+  std::vector<BlockObserver *> list{estimator.get(), errors.get(), history.get(), seismograms.get(),
+                                    snapshots.get()};
+  list.erase(std::remove(list.begin(), list.end(), nullptr), list.end());
+  return list;
+}
+
+void Observers::describe(Summary &summary) const {
+  for (int index = 0; index < static_cast<int>(dampings.size()); ++index)
+    summary.results.push_back({dampings[index],
+                               estimator ? std::optional(estimator->result(index)) : std::nullopt,
+                               errors ? std::optional(errors->error(index)) : std::nullopt,
+                               errors ? errors->measures(index) : Vector()});
+  if (estimator) {
+    summary.approximation_constant = estimator->approximation_constant();
+    summary.peak = estimator->peak();
+    summary.peak_norm = estimator->peak_norm();
+  }
+  if (errors)
+    summary.peak_error = errors->peak();
+}
+
+} // namespace wavebound

@@ -1,0 +1,167 @@
+#include <wavebound/base/assertions.h>
+#include <wavebound/base/errors.h>
+#include <wavebound/base/memory.h>
+#include <wavebound/stepping/stepper.h>
+
+#include <cmath>
+
+namespace wavebound {
+
+Stepper::Stepper(const WaveOperators &wave_operators, RightHandSide &right_hand_side,
+                 const TimeGrid &time_grid, const double tolerance, State start,
+                 const bool keep_accelerations)
+    : operators(wave_operators), load(right_hand_side), grid(time_grid), scheme(grid.scheme()),
+      mass(operators, grid.time_step / 2, tolerance),
+      first_guess(mass.is_diagonal() || scheme.is_leapfrog() ? 0
+                                                             : operators.space().layout().n_owned),
+      final_guess(mass.is_diagonal() ? 0 : operators.space().layout().n_owned),
+      current(std::move(start)), forces(operators.space().layout().zero()) {
+  WAVEBOUND_ASSERT(current.displacement.size() == forces.size(), "the state fits the space");
+  if (!scheme.is_leapfrog())
+    solution = forces;
+  if (!scheme.is_leapfrog() && !mass.is_diagonal())
+    first_accelerations = forces;
+  if (keep_accelerations || !mass.is_diagonal())
+    accelerations = forces;
+  for (Vector *vector : {&current.displacement, &current.velocity, &forces, &solution})
+    move_to_huge_pages(*vector);
+
+  if (carries_momentum())
+    forces.head(mass.inverse_diagonal().size()) = -momentum_rate();
+  operators.add_stiffness(current.displacement, forces);
+}
+
+void Stepper::advance(const bool with_velocity) {
+  if (current.step <= 0) {
+    // At rest.
+  } else if (!mass.is_diagonal()) {
+    solved_step();
+  } else if (!scheme.is_leapfrog()) {
+    fused_fourth_order();
+  } else if (with_velocity || operators.has_absorption() || accelerations.size() > 0) {
+    fused_leapfrog<true>();
+  } else {
+    fused_leapfrog<false>();
+  }
+  ++current.step;
+}
+
+RightHandSide::Term Stepper::complete_forces() {
+  operators.add_absorption(current.velocity, forces);
+  return load.at_step(current.step, forces);
+}
+
+// Memory bandwidth limits a stage, so it passes over the vectors once.
+template <typename Update>
+void Stepper::fused_stage(Vector &x, const Vector &other, const Update &update) {
+  const RightHandSide::Term source = complete_forces();
+  operators.add_stiffness(x, forces, [&](const Eigen::Index begin, const Eigen::Index end) {
+    const double *inverse_mass = mass.inverse_diagonal().data();
+    double *force = forces.data();
+    // Where there is no load, any vector that is read anyway stands in for the shape.
+    const double factor = begin < source.end && end > source.begin ? source.factor : 0;
+    const double *shape = factor == 0 ? inverse_mass : source.vector;
+    const Update local = update;
+#pragma GCC ivdep
+    for (Eigen::Index i = begin; i < end; ++i) {
+      force[i] -= factor * shape[i];
+      local(i, -inverse_mass[i] * force[i], force[i]);
+    }
+
+    // The coming pieces arrive while the cells are computed.
+    constexpr Eigen::Index ahead = 512;
+    for (Eigen::Index i = begin + ahead; i < end + ahead; i += 8) {
+      __builtin_prefetch(force + i, 1, 2);
+      __builtin_prefetch(x.data() + i, 1, 2);
+      __builtin_prefetch(inverse_mass + i, 0, 2);
+      __builtin_prefetch(other.data() + i, 1, 2);
+    }
+  });
+}
+
+// The forces carry the momentum, so the stage gives the new W over τ, and leaves them ready.
+template <bool with_velocity>
+void Stepper::fused_leapfrog() {
+  const Eigen::Index n = accelerations.size() > 0 ? operators.space().layout().n_owned : 0;
+  accelerations.head(n) = current.velocity.head(n);
+  fused_stage(current.displacement, with_velocity ? current.velocity : forces,
+              [u = current.displacement.data(), w = current.velocity.data(),
+               tau = grid.time_step](const Eigen::Index i, const double rate, double & /*force*/) {
+                u[i] += tau * (tau * rate);
+                if (with_velocity)
+                  w[i] = tau * rate;
+              });
+  accelerations.head(n) = (current.velocity.head(n) - accelerations.head(n)) / grid.time_step;
+}
+
+void Stepper::fused_fourth_order() {
+  const double tau = grid.time_step;
+  double *const u = current.displacement.data();
+  double *const w = current.velocity.data();
+  fused_stage(solution, current.displacement,
+              [u, y = solution.data(), weight = scheme.stage * tau * tau](
+                  const Eigen::Index i, const double acceleration, double &force) {
+                y[i] = u[i] + weight * acceleration;
+                force = 0;
+              });
+
+  const Eigen::Index n = accelerations.size() > 0 ? operators.space().layout().n_owned : 0;
+  accelerations.head(n) = current.velocity.head(n);
+  fused_stage(current.displacement, current.velocity,
+              [u, w, tau](const Eigen::Index i, const double acceleration, double &force) {
+                w[i] += tau * acceleration;
+                u[i] += tau * w[i];
+                force = 0;
+              });
+  accelerations.head(n) = (current.velocity.head(n) - accelerations.head(n)) / tau;
+}
+
+void Stepper::solve_stage(Extrapolation &guess, Vector &result) {
+  const auto [factor, shape, begin, end] = complete_forces();
+  forces = -forces;
+  forces.segment(begin, end - begin) += factor * Vector::Map(shape + begin, end - begin);
+  guess.advance(result);
+  n_iterations += mass.solve(forces, result);
+  ++n_solves;
+}
+
+void Stepper::solved_step() {
+  const Eigen::Index n = operators.space().layout().n_owned;
+  const double tau = grid.time_step;
+  if (!scheme.is_leapfrog()) {
+    solve_stage(first_guess, first_accelerations);
+    solution.head(n) =
+        current.displacement.head(n) + scheme.stage * tau * tau * first_accelerations.head(n);
+    operators.apply_stiffness(solution, forces);
+  }
+  solve_stage(final_guess, accelerations);
+  residual = mass.residual_norm();
+  current.velocity.head(n) += tau * accelerations.head(n);
+  current.displacement.head(n) += tau * current.velocity.head(n);
+  operators.apply_stiffness(current.displacement, forces);
+}
+
+// ½ WᵀM W + ½ Yⁿ⁻¹ᵀK Uⁿ. Both schemes are leapfrog for the symmetric matrix that takes U to K Y.
+double Stepper::energy() {
+  const VectorLayout &layout = operators.space().layout();
+  const Eigen::Index n = layout.n_owned;
+  const double kinetic = operators.mass_norm_square(current.velocity) / 2;
+  const auto previous = (current.displacement - grid.time_step * current.velocity).head(n);
+  const double potential = !scheme.is_leapfrog() ? solution.head(n).dot(forces.head(n))
+                           : carries_momentum()  ? previous.dot(forces.head(n) + momentum_rate())
+                                                 : previous.dot(forces.head(n));
+  const double total = kinetic + layout.comm.sum(potential) / 2;
+
+  // A stable step keeps the kinetic part below a multiple of the total.
+  const double time = grid.time(current.step);
+  if (!std::isfinite(total))
+    throw RunError(concat("The solution blew up: its energy overflowed at t = ", time,
+                          ". Scale the source down, or shorten the time step."));
+  peak_energy = std::max(peak_energy, total);
+  if (kinetic > 1e6 * peak_energy && kinetic > 1e-200)
+    throw RunError(concat("The solution blew up at t = ", time, ": the time step ", grid.time_step,
+                          " is unstable on this mesh. Lower Discretization/CFL fraction."));
+  return total;
+}
+
+} // namespace wavebound

@@ -1,0 +1,144 @@
+#include <wavebound/base/assertions.h>
+#include <wavebound/base/with_constant.h>
+#include <wavebound/lac/gram_factor.h>
+#include <wavebound/time/lagged_products.h>
+
+#include <utility>
+
+namespace wavebound {
+
+namespace {
+
+constexpr int longest_lag = 9;
+constexpr int rows_per_chunk = 32;
+
+/// sums[lag − first_lag][i] += factor Σ x[row][i] y[row][i + lag]. The rows are summed apart from
+/// what is there, which keeps the chain of roundings short.
+template <int first_lag, int last_lag>
+void add_products(const ConstRows &x, const ConstRows &y, const int n_rows, const double factor,
+                  const Rows &sums) {
+  constexpr int n_lags = last_lag - first_lag + 1;
+  for (int i = 0; i < sums.width; i += lanes) {
+    Pack sum[n_lags] = {};
+    for (int row = 0; row < n_rows; ++row) {
+      const Pack left = load_pack(x[row] + i);
+      for (int l = 0; l < n_lags; ++l)
+        sum[l] += left * load_pack(y[row] + i + first_lag + l);
+    }
+    for (int l = 0; l < n_lags; ++l)
+      store_pack(sums[l] + i, load_pack(sums[l] + i) + factor * sum[l]);
+  }
+}
+
+template <int first_lag>
+void add_products_up_to(const int reach, const ConstRows &x, const ConstRows &y, const int n_rows,
+                        const double factor, const Rows &sums) {
+  with_constant<first_lag, longest_lag>(reach, [&](auto last_lag) {
+    add_products<first_lag, decltype(last_lag)::value>(x, y, n_rows, factor, sums);
+  });
+}
+
+/// Neighbours are subtracted level by level, which is exact while they are close.
+template <int order>
+void subtract_neighbours(const ConstRows &x, const int n_rows, const Rows &result) {
+  for (int row = 0; row < n_rows; ++row)
+    for (int i = 0; i < result.width; i += lanes) {
+      Pack steps[order + 1];
+      for (int j = 0; j <= order; ++j)
+        steps[j] = load_pack(x[row] + i + j);
+      for (int level = order; level > 0; --level)
+        for (int j = 0; j < level; ++j)
+          steps[j] = steps[j + 1] - steps[j];
+      store_pack(result[row] + i, steps[0]);
+    }
+}
+
+} // namespace
+
+void forward_differences(const int order, const ConstRows x, const int n_rows, const Rows result) {
+  with_constant<1, 4>(order, [&](auto constant) {
+    subtract_neighbours<decltype(constant)::value>(x, n_rows, result);
+  });
+}
+
+LaggedProducts::LaggedProducts(const int max_lag, const int n_columns, const int n_differences)
+    : reach(max_lag), differences(n_differences), buffer(2 * reach + 1, n_columns),
+      chunk(differences > 0 ? rows_per_chunk : 0, n_columns) {
+  WAVEBOUND_ASSERT(reach <= longest_lag && differences <= 4, "there is a kernel of this size");
+}
+
+void LaggedProducts::clear(const TimeBasis *time_basis) {
+  basis = time_basis;
+  if (basis == nullptr) {
+    zero_rows(buffer.rows(), 2 * reach + 1);
+    return;
+  }
+  if (gram.rows().width != basis->size())
+    gram = scaled = RowBuffer(basis->size(), basis->size(), false);
+  zero_rows(gram.rows(), basis->size());
+}
+
+// A factor of the coefficients' products holds a few rows that have the same products.
+void LaggedProducts::finish() {
+  const TimeBasis *used = std::exchange(basis, nullptr);
+  if (used == nullptr)
+    return;
+  const int n = used->size();
+  RowBuffer steps(n, buffer.rows().width);
+  multiply(gram_factor(as_matrix(gram.rows(), n, n)), used->sequences(), steps.rows());
+  clear();
+  add_step_squares(steps.rows(), n, 1);
+}
+
+void LaggedProducts::add_step_squares(const ConstRows x, const int n_rows, const double factor) {
+  if (differences == 0) {
+    add_products_up_to<0>(reach, x, x, n_rows, factor, buffer.rows());
+    return;
+  }
+  for (int first = 0; first < n_rows; first += rows_per_chunk) {
+    const int n = std::min(rows_per_chunk, n_rows - first);
+    forward_differences(differences, x.from(first), n, chunk.rows());
+    add_products_up_to<0>(reach, chunk.rows(), chunk.rows(), n, factor, buffer.rows());
+  }
+}
+
+void LaggedProducts::add_squares(const ConstRows x, const int n_rows, const double factor) {
+  if (basis == nullptr)
+    add_step_squares(x, n_rows, factor);
+  else
+    add_mixed(x, x, n_rows, factor);
+}
+
+void LaggedProducts::add_mixed(const ConstRows x, const ConstRows y, const int n_rows,
+                               const double factor) {
+  if (basis != nullptr) {
+    multiply({x.data, basis->size(), n_rows, 1, x.stride}, y, scaled.rows());
+    add_rows(factor, scaled.rows(), gram.rows(), basis->size());
+    return;
+  }
+  add_products_up_to<0>(reach, x, y, n_rows, factor, buffer.rows());
+  add_products_up_to<1>(reach, y, x, n_rows, factor, buffer.rows().from(row(-1)));
+}
+
+void LaggedProducts::add(const LaggedProducts &other, const double factor) {
+  WAVEBOUND_ASSERT(basis == other.basis && (basis != nullptr || differences == other.differences),
+                   "the products are of one kind");
+  if (basis != nullptr)
+    add_rows(factor, other.gram.rows(), gram.rows(), basis->size());
+  else
+    add_rows(factor, other.buffer.rows(), buffer.rows(), std::min(reach, other.reach) + 1);
+}
+
+void LaggedProducts::sum_over_ranks(const Communicator &comm) {
+  comm.sum(buffer.rows().data, (2 * reach + 1) * buffer.rows().stride);
+}
+
+double LaggedProducts::square(const int column) const {
+  if (basis == nullptr)
+    return lag(0)[column];
+  const int n = basis->size();
+  const Vector step = as_matrix(basis->sequences(), n, column + 1).col(column);
+  return (gram_factor(as_matrix(gram.rows(), n, n)) * step).squaredNorm();
+}
+
+} // namespace wavebound
