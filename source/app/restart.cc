@@ -187,7 +187,7 @@ std::optional<SavedState> read_state(const Checkpoint &checkpoint, const Space &
                                      const TimeGrid &grid) {
   const Json &header = checkpoint.header();
   const Matrix cell_data = checkpoint.cell_data(space);
-  SavedState state = !header.contains("state")
+  SavedState state = checkpoint.version() == 1
                          ? migrate_format_1(header, cell_data, space.element().size())
                          : unpack_state(header, cell_data);
   const Step position =

@@ -171,6 +171,9 @@ Simulation::Outcome Simulation::finish(const TimeLoop &loop, const Observers &ob
       estimator != nullptr ? estimator->unresolved()
                            : Estimator::Unresolved{discretization.load.unresolved_point(), {}},
       summary);
+  for (const std::string &obstacle :
+       estimator != nullptr ? estimator->obstacles() : std::vector<std::string>())
+    summary.warnings.push_back(obstacle);
   if (estimator != nullptr && observers.snapshots)
     timers.measure(Activity::output,
                    [&] { observers.snapshots->write_indicators(outcome.indicators); });

@@ -1,9 +1,9 @@
 #include <wavebound/base/assertions.h>
-#include <utility>
 #include <wavebound/base/with_constant.h>
 #include <wavebound/estimate/cell_meter.h>
 
 #include <cmath>
+#include <utility>
 
 namespace wavebound {
 
@@ -24,6 +24,7 @@ CellMeter::CellMeter(const Space &finite_element_space, const Load &source,
              flux.flux_element().face_basis().outflow.replicate(1, space.cell_type().n_faces())),
       velocity_defect(scheme.kernel, scheme.kernel.derivative(load.time_grid().time_step),
                       scheme.before()),
+      faces(space, flux.flux_element().face_basis(), load.time_grid()),
       pending(space.n_owned_cells()),
       on_cell(options.with_bounds || !scheme.is_leapfrog() ? scheme.kernel.size() - 1 : 2,
               options.n_columns),
@@ -86,8 +87,7 @@ void CellMeter::load_cell(const std::size_t cell, const CellFields &fields) {
                load.on_cell(cell, view->intervals())};
 
   view->gather(&StepBlock::gather_solutions, cell, fields.values);
-  if (fields.velocities.data != nullptr)
-    view->gather(&StepBlock::gather_velocities, cell, fields.velocities);
+  faces.load(*view, cell, fields);
   gather_modes(&StepBlock::gather_accelerations, cell, fields.notes);
   if (const double gamma = properties.material.attenuation; gamma > 0)
     add_rows(gamma, gather_modes(&StepBlock::gather_velocities, cell, rows(velocities)),
@@ -115,9 +115,7 @@ void CellMeter::measure_cell(const Cell &cell) {
     z = measure_shift(cell);
     measure_time_defect(cell, *z);
   }
-  on_cell.absorbs = cell.flux.velocities.data != nullptr;
-  if (on_cell.absorbs)
-    measure_absorbing_faces(cell, z);
+  faces.measure(*view, cell.index, cell.flux, cell.accelerations, z, on_cell, on_domain);
 }
 
 double CellMeter::squared_differences(const LaggedProducts &products) const {
@@ -257,51 +255,6 @@ void CellMeter::measure_time_defect(const Cell &cell, const ConstRows z) {
                         residual.mass_coordinates(z, rows(second)), n,
                         gamma * gamma * residual.mass_weight(),
                         on_domain.means.rows()[DomainProducts::attenuation]);
-  }
-}
-
-// β = ‖Φ(σ·n) − z Φ̇(Z)‖. With leapfrog also R(σ·n) − z ẇ = R(σ·n − zV) + z (R(V) − ẇ), whose first
-// term is zero but for lumping and distortion, and whose second is a stencil on A.
-void CellMeter::measure_absorbing_faces(const Cell &cell, const std::optional<ConstRows> z) {
-  const Element &element = space.element();
-  const Element &trace = element.face();
-  const CellClass &properties = space.cell_class(cell.index);
-  const double impedance = properties.material.impedance();
-  const auto &tables = trace.tables(properties.n_gauss_points(element.degree()));
-  const int n_points = tables.rule.size();
-  RowBuffer outflow(n_points, view->width());
-  RowBuffer other(n_points, view->width());
-
-  on_cell.boundary.clear(view->basis());
-  for (int face = 0; face < element.type().n_faces(); ++face) {
-    if (!space.absorbs(cell.index, face))
-      continue;
-    // To the values at the Gauss points, times the root of the weight in the norm of fluxes.
-    const auto points = on_face(element.type(), face, tables.rule.points);
-    Matrix of_moments = tables.modes * flux.flux_element().face_basis().to_modal_moments;
-    Matrix of_nodes = Matrix::Zero(n_points, element.size());
-    of_nodes(Eigen::all, element.face_nodes(face)) = tables.shapes;
-    for (int q = 0; q < n_points; ++q) {
-      const double measure = properties.geometry.face_measure(face, points[q]);
-      const double root = std::sqrt(tables.rule.weights[q] * measure / impedance);
-      of_moments.row(q) *= root / measure;
-      of_nodes.row(q) *= root * impedance;
-    }
-    const Matrix of_modes = of_nodes * element.to_nodes();
-
-    multiply(of_moments,
-             cell.flux.normal_moments.from(static_cast<std::size_t>(face) * trace.size()),
-             outflow.rows());
-    if (z) {
-      multiply(of_modes, *z, other.rows());
-      velocity_defect.add(outflow.rows(), other.rows(), n_points, 1,
-                          on_domain.means.rows()[DomainProducts::boundary]);
-    }
-    if (scheme.is_leapfrog()) {
-      multiply_subtract(of_nodes, cell.flux.velocities, outflow.rows());
-      multiply(of_modes, cell.accelerations, other.rows());
-      on_cell.boundary.add(outflow.rows(), other.rows(), n_points);
-    }
   }
 }
 

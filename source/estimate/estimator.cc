@@ -35,7 +35,7 @@ Estimator::Estimator(const Space &finite_element_space, const Load &source, Sett
     : space(finite_element_space), load(source), options(std::move(settings)),
       grid(load.time_grid()), absorbs(has_absorbing_face(space)),
       has_damped_bounds(options.with_bounds && grid.scheme().is_leapfrog() && grid.from_rest &&
-                        largest_attenuation(space) == 0),
+                        largest_attenuation(space) == 0 && options.further_defects.empty()),
       round_off(unit_round_off * (most_rows + static_cast<double>(space.n_global_cells()))),
       meter(space, load, {options.with_bounds, options.n_columns, options.memory_budget}),
       sampling(space, load, options.dampings), squares(grid, round_off, has_damped_bounds),
@@ -68,7 +68,15 @@ void Estimator::prepare() {
 }
 
 bool Estimator::is_guaranteed() const {
-  return options.with_bounds && !source_fault.point && !source_fault.time;
+  return options.with_bounds && !source_fault.point && !source_fault.time && obstacles().empty();
+}
+
+std::vector<std::string> Estimator::obstacles() const {
+  std::vector<std::string> reasons;
+  for (const auto &defects : options.further_defects)
+    if (auto reason = defects->obstacle())
+      reasons.push_back(std::move(*reason));
+  return reasons;
 }
 
 DomainProducts Estimator::measure(const StepBlock &steps, Matrix &growth) {
@@ -159,7 +167,6 @@ void Estimator::observe(const StepBlock &block) {
 
   // In time: the damped integrals up to each row of the history, and to the end of the block.
   const DomainSquares::Profiles profiles = squares.evaluate(*products, range.size());
-  const Integrals before = integrals.front();
   std::vector<Integrals> at_rows;
   for (int d = 0; d < static_cast<int>(sums.size()); ++d) {
     std::vector<Integrals> found =
@@ -167,7 +174,9 @@ void Estimator::observe(const StepBlock &block) {
                        {{Integrals::source_sampling, source.sampling.col(d)},
                         {Integrals::source_uncertainty, source.uncertainty.col(d)},
                         {Integrals::solver, grid.time_step * solver.cwiseAbs2()}});
-    integrals[d] = integrals[d].continued(found.back());
+    for (Integrals &up_to_step : found)
+      up_to_step = integrals[d].continued(up_to_step);
+    integrals[d] = found.back();
     if (!integrals[d].squares.allFinite())
       throw RunError("The error estimate overflowed. Choose units in which the lengths, the "
                      "materials and the source are closer to 1.");
@@ -175,27 +184,39 @@ void Estimator::observe(const StepBlock &block) {
       at_rows = std::move(found);
   }
 
-  // The bound at every time, interval by interval.
   std::vector<IntervalTerms> terms;
   if (peak_bound)
     terms = peak_terms.evaluate(
         *products, {source.sampling.rightCols(1), source.uncertainty.rightCols(1)}, solver);
+  follow_intervals(block, *products, profiles, std::move(terms), at_rows);
+}
+
+void Estimator::follow_intervals(const StepBlock &block, const DomainProducts &products,
+                                 const DomainSquares::Profiles &profiles,
+                                 std::vector<IntervalTerms> terms,
+                                 const std::vector<Integrals> &at_rows) {
+  const IntervalRange &range = block.intervals();
+  const Profile &velocity = profiles.at(Integrals::velocity);
+  const Profile &gradient = profiles.at(Integrals::gradient);
+  PeakBound::InitialErrors initial{velocity.at_end(0), gradient.at_end(0)};
+  if (peak_bound)
+    for (const auto &defects : options.further_defects)
+      defects->add(block, terms, range.begin < 0 ? &initial : nullptr);
+
   rows.clear();
   for (int i = 0; i < range.size(); ++i) {
     const Step step = range.begin + i + 1;
-    const double velocity = profiles.at(Integrals::velocity).at_end(i);
-    const double gradient = profiles.at(Integrals::gradient).at_end(i);
-    const double norm = std::hypot(velocity, gradient);
+    const double norm = std::hypot(velocity.at_end(i), gradient.at_end(i));
     if (largest_norm)
       largest_norm = std::max(*largest_norm, norm);
     if (peak_bound && step == 0)
-      peak_bound->start(terms[i], {velocity, gradient}, constants);
+      peak_bound->start(terms[i], initial, constants);
     else if (peak_bound)
       peak_bound->add(step - 1, terms[i], constants);
 
     if (options.times.has_row(step)) {
-      const Row row{root_of_square(products->residual.lag(0)[range.column(step)]),
-                    evaluate(before.continued(at_rows[rows.size()]), 0), norm,
+      const Row row{root_of_square(products.residual.lag(0)[range.column(step)]),
+                    evaluate(at_rows[rows.size()], 0), norm,
                     peak() ? std::optional(peak_bound->now()) : std::nullopt};
       rows.emplace(step, row);
     }
@@ -272,6 +293,8 @@ void Estimator::save(SavedState &state) {
   state.cell_data["cell_growth"] = cell_growth;
   if (peak_bound)
     peak_bound->save(state);
+  for (const auto &defects : options.further_defects)
+    defects->save(state);
   state.set("peak_norm", largest_norm);
   state.set("approximation_constant", approximation_constant());
   state.set("slow_time", slow_time);
@@ -291,6 +314,8 @@ void Estimator::restore(const SavedState &state) {
     cell_growth = state.cell_data.at("cell_growth");
   if (peak_bound && !peak_bound->restore(state))
     peak_bound.reset();
+  for (const auto &defects : options.further_defects)
+    defects->restore(state);
   largest_norm = state.number("peak_norm");
   if (const auto constant = state.number("approximation_constant"))
     constants = duality_constants(space, *constant);

@@ -2,6 +2,7 @@
 
 #include <wavebound/estimate/block_view.h>
 #include <wavebound/estimate/cell_residual.h>
+#include <wavebound/estimate/face_meter.h>
 #include <wavebound/estimate/products.h>
 #include <wavebound/flux/equilibrator.h>
 #include <wavebound/time/difference_squares.h>
@@ -63,7 +64,6 @@ private:
   /// Returns Z.
   [[nodiscard]] ConstRows measure_shift(const Cell &cell);
   void measure_time_defect(const Cell &cell, ConstRows z);
-  void measure_absorbing_faces(const Cell &cell, std::optional<ConstRows> z);
   /// Σₙ ‖Δx‖² over the intervals of the block.
   [[nodiscard]] double squared_differences(const LaggedProducts &products) const;
 
@@ -80,6 +80,7 @@ private:
   Matrix inflow;
   /// Of Φ(V) and v.
   DifferenceSquares velocity_defect;
+  FaceMeter faces;
 
   /// Of the block at hand.
   BlockView *view = nullptr;

@@ -2,7 +2,7 @@
 
 #include <wavebound/estimate/cell_meter.h>
 #include <wavebound/estimate/damped_sums.h>
-#include <wavebound/estimate/peak_bound.h>
+#include <wavebound/estimate/further_defects.h>
 #include <wavebound/load/source_sampling.h>
 #include <wavebound/stepping/block_observer.h>
 #include <wavebound/time/report_times.h>
@@ -29,6 +29,8 @@ public:
     double frequency = 0;
     /// Finds C for the bounds by duality, once for a run. Without it the bounds are direct.
     std::function<double(Equilibrator &)> approximation_constant{};
+    /// They are added in this order.
+    std::vector<std::shared_ptr<FurtherDefects>> further_defects{};
   };
 
   /// The results at a step. Those of the estimate are up to it, for the first damping.
@@ -85,6 +87,8 @@ public:
   [[nodiscard]] Indicators indicators() const;
 
   [[nodiscard]] const Unresolved &unresolved() const { return source_fault; }
+  /// Any other reasons why there is no bound.
+  [[nodiscard]] std::vector<std::string> obstacles() const;
   [[nodiscard]] std::optional<double> approximation_constant() const;
 
 private:
@@ -98,6 +102,10 @@ private:
   [[nodiscard]] SourceSampling::Integrals sample_source(const IntervalRange &range);
   [[nodiscard]] Vector solver_residuals(const StepBlock &block,
                                         const DomainProducts &products) const;
+  /// Follows the norm and the bound at every time, and fills in the rows of the history.
+  void follow_intervals(const StepBlock &block, const DomainProducts &products,
+                        const DomainSquares::Profiles &profiles, std::vector<IntervalTerms> terms,
+                        const std::vector<Integrals> &at_rows);
   [[nodiscard]] Estimate evaluate(const Integrals &of, int damping) const;
 
   const Space &space;

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <wavebound/estimate/block_view.h>
+#include <wavebound/estimate/products.h>
+#include <wavebound/flux/equilibrator.h>
+#include <wavebound/time/difference_squares.h>
+
+namespace wavebound {
+
+/// CellMeter's work on the faces where the normal flux is prescribed.
+///
+/// It measures β = ‖Φ(σ·n) − z Φ̇(Z)‖. With leapfrog also R(σ·n) − z ẇ = R(σ·n − zV) + z (R(V) − ẇ),
+/// whose first term is zero but for lumping and distortion, and whose second is a stencil on A.
+class FaceMeter {
+public:
+  FaceMeter(const Space &finite_element_space, const FaceBasis &face_basis, const TimeGrid &grid);
+
+  /// Gives the equilibration what it needs on a cell's faces.
+  void load(BlockView &block, std::size_t cell, const CellFields &fields) const;
+
+  /// A and Z are coefficients of the modes. Z is only given for the bounds.
+  void measure(const BlockView &block, std::size_t cell, const CellFlux &flux,
+               ConstRows accelerations, std::optional<ConstRows> z, CellProducts &on_cell,
+               DomainProducts &on_domain) const;
+
+private:
+  const Space &space;
+  const FaceBasis &basis;
+  const TimeScheme &scheme;
+  DifferenceSquares velocity_defect;
+};
+
+} // namespace wavebound
