@@ -25,6 +25,16 @@ find_package(Boost CONFIG REQUIRED COMPONENTS program_options)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(nlohmann_json 3.9 REQUIRED)
 find_package(ZLIB REQUIRED)
+# The CMake file in Debian's package of segyio names no library.
+find_library(SEGYIO_LIBRARY segyio)
+find_path(SEGYIO_INCLUDE_DIR segyio/segy.h)
+if(NOT SEGYIO_LIBRARY OR NOT SEGYIO_INCLUDE_DIR)
+  message(FATAL_ERROR "segyio was not found. Install it (on Debian and Ubuntu: libsegyio-dev), or "
+                      "add where it is installed to CMAKE_PREFIX_PATH.")
+endif()
+add_library(segyio UNKNOWN IMPORTED)
+set_target_properties(segyio PROPERTIES IMPORTED_LOCATION ${SEGYIO_LIBRARY}
+                                        INTERFACE_INCLUDE_DIRECTORIES ${SEGYIO_INCLUDE_DIR})
 
 include(cmake/targets.cmake)
 string(TOUPPER ${CMAKE_BUILD_TYPE} flavour)
@@ -33,7 +43,7 @@ string(TOUPPER ${CMAKE_BUILD_TYPE} flavour)
 # debug library.
 file(GLOB numerics_sources CONFIGURE_DEPENDS source/*/*.cc source/*/*/*.cc)
 set(deal_ii_sources base/communicator base/timers lac/gauss mesh/distributed_mesh fe/cell_records
-                    operators/algebraic_multigrid output/vtu_writer)
+                    operators/algebraic_multigrid output/vtu_writer input/parameter_handler)
 list(TRANSFORM deal_ii_sources REPLACE ".+" "${PROJECT_SOURCE_DIR}/source/\\0.cc")
 list(REMOVE_ITEM numerics_sources ${deal_ii_sources})
 list(FILTER numerics_sources EXCLUDE REGEX "/source/api/[^/]*$")

@@ -17,7 +17,7 @@ function(wavebound_setup_target target flavour)
   deal_ii_setup_target(${target} ${flavour})
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/include)
   target_link_libraries(${target} Boost::program_options Eigen3::Eigen
-                        nlohmann_json::nlohmann_json ZLIB::ZLIB)
+                        nlohmann_json::nlohmann_json ZLIB::ZLIB segyio)
   target_compile_definitions(${target} PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 
   # GCC 12 reports uninitialised values inside its own AVX-512 intrinsics.

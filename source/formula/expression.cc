@@ -9,8 +9,11 @@ struct Expression::Program : formula::Parsed {
   std::string text;
 };
 
-Expression::Expression(Program compiled)
-    : program(std::make_shared<const Program>(std::move(compiled))) {}
+Expression::Expression(Program compiled) {
+  // The splines hold the same numbers.
+  compiled.tables.clear();
+  program = std::make_shared<const Program>(std::move(compiled));
+}
 
 Expression::Expression(const std::string &text, const Scope &scope)
     : Expression(Program{formula::parse(text, scope), text}) {}

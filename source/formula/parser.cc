@@ -14,7 +14,11 @@ namespace {
 
 constexpr std::size_t max_length = 20'000;
 constexpr int max_depth = 100;
-constexpr std::string_view variable_names = "xyzt";
+constexpr std::string_view standard_names = "xyzt";
+
+/// a^b for a whole b, whatever the sign of a.
+constexpr std::string_view whole_power =
+    "(a < 0 && b != 2*floor(b/2) ? -1 : 1) * (b == 0 ? 1 : exp(b*log(abs(a))))";
 
 struct Infix {
   std::string_view symbol;
@@ -43,8 +47,11 @@ constexpr int comparison_precedence = 2;
 class Parser {
 public:
   Parser(Builder &target, const std::string_view formula, const Expression::Scope &allowed,
-         const std::vector<Id> &bound = {})
-      : builder(target), scanner(formula), scope(allowed), placeholders(bound) {}
+         const std::vector<Id> &bound, const std::string_view axes = "xyz")
+      : builder(target), scanner(formula), scope(allowed), placeholders(bound),
+        variable_names(std::string(axes) + 't') {
+    parsed.standard_text = formula;
+  }
 
   Id whole_text() {
     const Id result = conditional();
@@ -53,19 +60,17 @@ public:
     return result;
   }
 
+  Parsed finish() && {
+    parsed.formula = builder.finish(whole_text());
+    parsed.portable_text = portable_text();
+    return std::move(parsed);
+  }
+
+private:
   [[nodiscard]] std::string portable_text() const {
     return rewritten + std::string(scanner.since(rewritten_up_to));
   }
 
-  [[nodiscard]] std::vector<std::filesystem::path> files() const {
-    std::vector<std::filesystem::path> paths;
-    paths.reserve(tables.size());
-    for (const auto &[file, spline] : tables)
-      paths.push_back(file);
-    return paths;
-  }
-
-private:
   /// Calls a rule that can recur without bound.
   Id nested(Id (Parser::*rule)()) {
     if (++depth > max_depth)
@@ -96,7 +101,10 @@ private:
         return left;
       if (found->precedence == comparison_precedence && std::exchange(compared, true))
         scanner.fail(place, "comparisons cannot be chained. Write a < x && x < b.");
-      left = define(found->definition, {left, infix(found->precedence + 1)});
+      const Id right = infix(found->precedence + 1);
+      if (found->symbol == "&" || found->symbol == "|")
+        parsed.has_fractional_condition |= !is_whole(left) || !is_whole(right);
+      left = define(found->definition, {left, right});
     }
   }
 
@@ -115,7 +123,8 @@ private:
     const Id exponent = nested(&Parser::prefix);
     if (const std::optional<double> value = constant(exponent))
       return builder.power(base, *value);
-    return substitute(builder, "exp(b*log(a))", {base, exponent});
+    const bool may_alternate = constant(base).value_or(-1) < 0 && is_whole(exponent);
+    return substitute(builder, may_alternate ? whole_power : "exp(b*log(a))", {base, exponent});
   }
 
   Id primary() {
@@ -134,8 +143,10 @@ private:
   Id symbol(const std::string &name, const std::size_t place) {
     if (name.size() == 1 && static_cast<std::size_t>(name[0] - 'a') < placeholders.size())
       return placeholders[name[0] - 'a'];
-    if (name.size() == 1 && variable_names.find(name) != variable_names.npos)
-      return variable(Variable(variable_names.find(name)), name, place);
+    if (const std::size_t v = variable_names.find(name); name.size() == 1 && v != name.npos) {
+      parsed.standard_text[place] = standard_names[v];
+      return variable(Variable(v), name, place);
+    }
 
     const std::string lower_case = words::normalize(name);
     if (lower_case == "pi" || lower_case == "_pi")
@@ -180,7 +191,11 @@ private:
   Id variable(const Variable v, const std::string_view name, const std::size_t place) {
     if (!allows(v))
       scanner.fail(place, concat(name, " cannot be used here: this formula may depend on ",
-                                 allowed_variables(), " only. Remove it."));
+                                 allowed_variables(), " only",
+                                 variable_names == standard_names || scope.dim == 0
+                                     ? ""
+                                     : ", which span the plane of the mesh",
+                                 ". Remove it."));
     return builder.variable(v);
   }
 
@@ -205,8 +220,11 @@ private:
   }
 
   Id call(const Function &function, const std::size_t place) {
-    if (!function.is_wavelet)
-      return define(function.definition, arguments(function.name, function.n_arguments, place));
+    if (!function.is_wavelet) {
+      const std::vector<Id> given = arguments(function.name, function.n_arguments, place);
+      parsed.has_fractional_condition |= function.name == "if" && !is_whole(given[0]);
+      return define(function.definition, given);
+    }
     variable(Variable::t, function.name, place);
     const std::vector<Id> frequency = arguments(function.name, 1, place, " (the peak frequency)");
     if (!(constant(frequency[0]).value_or(0) > 0))
@@ -234,10 +252,19 @@ private:
     const std::filesystem::path file = std::filesystem::absolute(scope.directory / scanner.path());
     rewritten += words::quote(file.string());
     rewritten_up_to = scanner.position();
+    std::optional<double> interval;
+    if (scanner.accept(",")) {
+      interval = constant(nested(&Parser::conditional));
+      if (!(interval.value_or(0) > 0))
+        scanner.fail(place, "give table a positive number as its sampling interval.");
+    }
     scanner.expect(")");
-    std::shared_ptr<const Spline> &spline = tables[file];
-    if (!spline)
-      spline = std::make_shared<const Spline>(read_wavelet_table(file));
+    std::shared_ptr<const Spline> &spline = splines[{file, interval}];
+    if (!spline) {
+      parsed.files.push_back(file);
+      parsed.tables.push_back(read_wavelet_table(file, interval));
+      spline = std::make_shared<const Spline>(parsed.tables.back());
+    }
     return builder.table(spline);
   }
 
@@ -252,13 +279,52 @@ private:
     return builder[id].variables == 0 ? std::optional(builder[id].number) : std::nullopt;
   }
 
+  /// Whether the form of a node shows that its values are whole numbers.
+  bool is_whole(const Id id) {
+    while (whole.size() <= id)
+      whole.push_back(is_whole_given_arguments(builder[whole.size()]));
+    return whole[id];
+  }
+
+  [[nodiscard]] bool is_whole_given_arguments(const Node &node) const {
+    const auto [a, b, c] = node.arguments;
+    switch (node.operation) {
+    case Operation::constant:
+      return node.number == std::floor(node.number);
+    case Operation::floor:
+    case Operation::less:
+    case Operation::less_equal:
+    case Operation::equal:
+      return true;
+    case Operation::negate:
+    case Operation::abs:
+      return whole[a];
+    case Operation::power:
+      return whole[a] && node.number > 0 && is_integer(node.number);
+    case Operation::add:
+    case Operation::subtract:
+    case Operation::multiply:
+    case Operation::min:
+    case Operation::max:
+      return whole[a] && whole[b];
+    case Operation::select:
+      return whole[b] && whole[c];
+    default:
+      return false;
+    }
+  }
+
   Builder &builder;
   Scanner scanner;
   Expression::Scope scope;
   std::vector<Id> placeholders;
+  std::string variable_names;
   int depth = 0;
+  std::vector<bool> whole;
 
-  std::map<std::filesystem::path, std::shared_ptr<const Spline>> tables;
+  Parsed parsed;
+  std::map<std::pair<std::filesystem::path, std::optional<double>>, std::shared_ptr<const Spline>>
+      splines;
   /// The text before `rewritten_up_to`, with absolute paths.
   std::string rewritten;
   std::size_t rewritten_up_to = 0;
@@ -266,18 +332,17 @@ private:
 
 } // namespace
 
-Parsed parse(const std::string &text, const Expression::Scope &scope) {
+Parsed parse(const std::string &text, const Expression::Scope &scope, const std::string_view axes) {
   if (text.size() > max_length)
     throw InputError(concat("The formula ", words::cite(text), " has more than ", max_length,
                             " characters. Shorten it, or give a wavelet as table(FILE)."));
   Builder builder;
-  Parser parser(builder, text, scope);
-  Formula formula = builder.finish(parser.whole_text());
-  for (const Node &node : formula)
+  Parsed parsed = Parser(builder, text, scope, {}, axes).finish();
+  for (const Node &node : parsed.formula)
     if (!std::isfinite(node.number))
       throw InputError(concat("A constant part of ", words::cite(text), " is not finite. Look for ",
                               "a division by zero, an overflow or an argument out of range."));
-  return {std::move(formula), parser.portable_text(), parser.files()};
+  return parsed;
 }
 
 Id substitute(Builder &builder, const std::string_view text, const std::vector<Id> &arguments) {

@@ -59,9 +59,15 @@ std::optional<std::string> Scanner::name() {
 std::string Scanner::path() {
   const std::size_t start = position();
   next = words::skip_quotation(text, start);
-  if (next == start)
+  if (next == start) {
     for (int depth = 0; next < text.size() && (depth > 0 || text[next] != ')'); ++next)
       depth += (text[next] == '(') - (text[next] == ')');
+    const std::string_view all = since(start);
+    const std::size_t comma = all.rfind(',');
+    if (comma != all.npos && (all.find('.') < comma || is_among(all, comma + 1, " ")) &&
+        all.find_first_not_of(" 0123456789.eE+-*/", comma + 1) == all.npos)
+      next = start + comma;
+  }
   std::string result = words::unquote(since(start));
   if (result.empty())
     reject("the name of a file");

@@ -7,12 +7,16 @@
 namespace wavebound {
 namespace {
 
+constexpr bool with_names = true;
+
 Section mesh_section() {
   return {"Mesh",
-          "A Gmsh file, or else a box.",
+          "A mesh file, or else a box.",
           {{Key::file, "File", "",
-            "A Gmsh `.msh` file, relative to the parameter file. It gives the dimension and the "
-            "cell type. If empty, the mesh is a box."},
+            "A Gmsh `.msh` or Abaqus `.inp` file, relative to the parameter file. It gives the "
+            "dimension and the "
+            "cell type. If empty, the mesh is a box.",
+            with_names},
            {Key::dimension, "Dimension", "2", "The dimension of the box: 1, 2 or 3."},
            {Key::cell_type, "Cell type", "hex",
             "The cells of the box: `hex` (quadrilaterals, hexahedra) or `simplex` (triangles, "
@@ -31,34 +35,43 @@ Section mesh_section() {
 }
 
 Section problem_section() {
-  return {"Problem",
-          "The equation mu * (u_tt + attenuation * u_t) - div(kappa * grad u) = f.",
-          {{Key::final_time, "Final time", "", "The time at which the run ends. Required."},
-           {Key::benchmark, "Benchmark", "none",
-            "`none`, `standing` or `propagating`. A benchmark sets the source and the exact "
-            "solution. It needs a mesh that fills its bounding box, density and speed 1, and "
-            "Dirichlet boundaries; in 1D, `propagating` may have two absorbing ends."},
-           {Key::mode_numbers, "Mode numbers", "5",
-            "The half waves of the `standing` benchmark along each axis, or one number for all."},
-           {Key::exact_solution, "Exact solution", "",
-            "A formula u(x, y, z, t) against which the true error is measured."},
-           {Key::equation, "Equation", "shear",
-            "`shear`: mu = density and kappa = density * speed^2. `acoustic`: u is the pressure, "
-            "with mu = 1 / (density * speed^2) and kappa = 1 / density."},
-           {Key::density, "Density", "1",
-            "One number, or a number for each region by physical tag or name: `rock: 2.5, 2: 1`."},
-           {Key::wave_speed, "Wave speed", "1", "Given like the density."},
-           {Key::attenuation, "Attenuation", "0",
-            "The rate at which a wave loses energy, given like the density. Amplitudes fall like "
-            "exp(-attenuation * t / 2)."},
-           {Key::initial_displacement, "Initial displacement", "0",
-            "u at t = 0, as a formula in x, y and z."},
-           {Key::initial_velocity, "Initial velocity", "0", "u_t at t = 0, given likewise."},
-           {Key::neumann_boundaries, "Neumann boundaries", "",
-            "Physical tags or names of the boundaries without flux. A box has `xmin`, `xmax`, "
-            "`ymin`, `ymax`, `zmin` and `zmax`. Boundaries that are not listed have u = 0."},
-           {Key::absorbing_boundaries, "Absorbing boundaries", "",
-            "Physical tags or names of the boundaries that let waves out, to first order."}}};
+  return {
+      "Problem",
+      "The equation mu * (u_tt + attenuation * u_t) - div(kappa * grad u) = f.",
+      {{Key::final_time, "Final time", "", "The time at which the run ends. Required."},
+       {Key::benchmark, "Benchmark", "none",
+        "`none`, `standing` or `propagating`. A benchmark sets the source and the exact "
+        "solution. It needs a mesh that fills its bounding box, density and speed 1, and "
+        "Dirichlet boundaries; in 1D, `propagating` may have two absorbing ends."},
+       {Key::mode_numbers, "Mode numbers", "5",
+        "The half waves of the `standing` benchmark along each axis, or one number for all."},
+       {Key::exact_solution, "Exact solution", "",
+        "A formula u(x, y, z, t) against which the true error is measured."},
+       {Key::equation, "Equation", "shear",
+        "`shear`: mu = density and kappa = density * speed^2. `acoustic`: u is the pressure, "
+        "with mu = 1 / (density * speed^2) and kappa = 1 / density."},
+       {Key::density, "Density", "1",
+        "One number, or a number for each region by physical tag or name: `rock: 2.5, 2: 1`.",
+        with_names},
+       {Key::wave_speed, "Wave speed", "1", "Given like the density.", with_names},
+       {Key::attenuation, "Attenuation", "0",
+        "The rate at which a wave loses energy, given like the density. Amplitudes fall like "
+        "exp(-attenuation * t / 2).",
+        with_names},
+       {Key::initial_displacement, "Initial displacement", "0",
+        "u at t = 0, as a formula in x, y and z."},
+       {Key::initial_velocity, "Initial velocity", "0", "u_t at t = 0, given likewise."},
+       {Key::dirichlet_boundaries, "Dirichlet boundaries", "",
+        "Physical tags or names of the boundaries with u = 0. A box has `xmin`, `xmax`, "
+        "`ymin`, `ymax`, `zmin` and `zmax`.",
+        with_names},
+       {Key::neumann_boundaries, "Neumann boundaries", "",
+        "Physical tags or names of the boundaries without flux.", with_names},
+       {Key::absorbing_boundaries, "Absorbing boundaries", "",
+        "Physical tags or names of the boundaries that let waves out, to first order.", with_names},
+       {Key::other_boundaries, "Other boundaries", "dirichlet",
+        "`dirichlet`, `neumann` or `absorbing`, for every face that no list names, with a tag or "
+        "without."}}};
 }
 
 Section source_section() {
@@ -66,7 +79,8 @@ Section source_section() {
           "f is the sum of the terms wavelet(t) * shape(x, y, z) and of the function.",
           {{Key::wavelet, "Wavelet", "",
             "Formulas in t, separated by `;`. Built in: `ricker(frequency)`, "
-            "`gaussian_derivative(frequency)` and `table(FILE)`."},
+            "`gaussian_derivative(frequency)`, `table(FILE)` and, for values without times, "
+            "`table(FILE, interval)`."},
            {Key::shape, "Shape", "",
             "A formula in x, y and z for each wavelet, separated by `;`. Built in: "
             "`gaussian(x0, y0, z0, width)`, with as many coordinates as the mesh has."},
@@ -143,12 +157,20 @@ Section output_section() {
           "What is written, and where.",
           {{Key::directory, "Directory", "",
             "Relative to the working directory. If empty, `output/` followed by the name of the "
-            "parameter file."},
+            "parameter file.",
+            with_names},
            {Key::snapshots, "Snapshots", "20",
             concat("The number of VTU snapshots, evenly spaced in time: 0 to ", limits::snapshots,
                    ".")},
            {Key::receivers, "Receivers", "",
             "Points at which the solution is recorded: `1, 0; 2.5, 0`."},
+           {Key::receiver_line, "Receiver line", "",
+            "Evenly spaced receivers, by the first point, the last point and their number: "
+            "`0, 1; 5, 1; 11`. More lines may follow."},
+           {Key::receiver_file, "Receiver file", "",
+            "Named receivers, in SPECFEM's `STATIONS` layout or as CSV with the header "
+            "`name,x,y,z`. Relative to the parameter file.",
+            with_names},
            {Key::checkpoint_interval, "Checkpoint interval", "600",
             "Seconds of wall time between checkpoints."},
            {Key::wall_time_limit, "Wall time limit", "none",
@@ -174,6 +196,10 @@ const std::vector<Section> &sections() {
 
 const Parameter &declaration(const Key key) {
   return find(key).second;
+}
+
+const Section &section_of(const Key key) {
+  return find(key).first;
 }
 
 std::string full_name(const Key key) {

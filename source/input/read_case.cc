@@ -1,9 +1,9 @@
 #include <wavebound/base/format.h>
 #include <wavebound/base/limits.h>
-#include <wavebound/base/text.h>
 #include <wavebound/input/read_case.h>
 #include <wavebound/input/read_labels.h>
 #include <wavebound/input/read_mesh.h>
+#include <wavebound/input/read_receivers.h>
 #include <wavebound/input/read_source.h>
 
 #include <algorithm>
@@ -11,7 +11,6 @@
 namespace wavebound {
 namespace {
 
-constexpr std::size_t max_parameter_bytes = 4'000'000;
 constexpr int max_runs = 1000;
 
 double read_final_time(const Setting &setting) {
@@ -133,28 +132,13 @@ void read_dampings(const Setting &setting, Case &result) {
                            " is none and there is no exact solution");
 }
 
-std::vector<Point> read_receivers(const Setting &setting, const int dim) {
-  std::vector<Point> receivers;
-  for (const std::string &item : list_items(setting.text(), ';')) {
-    const std::vector<double> coordinates = setting.numbers(item, Range::any);
-    if (coordinates.size() != static_cast<std::size_t>(dim))
-      setting.fail(concat("receiver ", receivers.size() + 1, " has ", coordinates.size(),
-                          " coordinates, but the mesh is ", dim, "D. Separate coordinates by ",
-                          "commas, and points by semicolons."));
-    std::copy(coordinates.begin(), coordinates.end(), receivers.emplace_back().begin());
-  }
-  return receivers;
-}
-
-OutputSettings read_output(ParameterFile &parameters, const std::filesystem::path &prm,
-                           const int dim) {
+OutputSettings read_output(ParameterFile &parameters, const std::filesystem::path &prm) {
   OutputSettings result;
   const Setting &directory = parameters[Key::directory];
   result.directory =
       directory.is_default() ? "output" / prm.stem() : std::filesystem::path(directory.text());
   parameters.record_path(Key::directory, result.directory);
   result.snapshots = parameters[Key::snapshots].integer(0, limits::snapshots);
-  result.receivers = read_receivers(parameters[Key::receivers], dim);
   result.checkpoint_interval = parameters[Key::checkpoint_interval].number(Range::nonnegative);
   result.wall_time_limit = parameters[Key::wall_time_limit].optional_number(Range::positive);
   return result;
@@ -163,7 +147,7 @@ OutputSettings read_output(ParameterFile &parameters, const std::filesystem::pat
 } // namespace
 
 Case read_case(const std::filesystem::path &prm, const std::vector<std::string> &overrides) {
-  ParameterFile parameters(read_lines(prm, "parameter file", max_parameter_bytes), prm, overrides);
+  ParameterFile parameters(prm, overrides);
 
   Case result;
   result.final_time = read_final_time(parameters[Key::final_time]);
@@ -185,7 +169,8 @@ Case read_case(const std::filesystem::path &prm, const std::vector<std::string> 
   read_source(parameters, result);
   read_dampings(parameters[Key::damping], result);
 
-  result.output = read_output(parameters, prm, result.mesh.type.dim);
+  result.output = read_output(parameters, prm);
+  read_receivers(parameters, result);
   result.parameters = parameters.values();
   result.input_files = parameters.input_files;
   return result;

@@ -69,9 +69,12 @@ public:
     Tags tags;
     for (const auto &entry : names)
       tags.push_back(entry.first);
-    setting.fail(tags.empty()
-                     ? concat(fault, " The mesh has no ", noun, " in a physical group.")
-                     : concat(fault, " The mesh has these ", noun, "s: ", describe(tags), "."));
+    setting.fail(
+        tags.empty()
+            ? concat(fault, " The mesh has no ", noun,
+                     " in a physical group. If it should have: Gmsh drops the groups when it saves "
+                     "MSH 2.2 with Mesh.SaveAll (-save_all), so turn that off or save MSH 4.1.")
+            : concat(fault, " The mesh has these ", noun, "s: ", describe(tags), "."));
   }
 
   const Labels &labels;
@@ -82,11 +85,24 @@ private:
   std::map<std::int64_t, std::string> names;
 };
 
+/// A comma within the parentheses of a value separates nothing. A name may have any parentheses.
+std::vector<std::string> labelled_items(const std::string &text) {
+  constexpr std::size_t longest_value = 20'000;
+  std::vector<std::string> items;
+  for (const std::string &piece : list_items(text))
+    if (!items.empty() && piece.find(':') == piece.npos && items.back().size() < longest_value &&
+        is_unfinished(std::string_view(items.back()).substr(items.back().rfind(':') + 1)))
+      items.back() += ", " + piece;
+    else
+      items.push_back(piece);
+  return items;
+}
+
 /// Reads "label: value, label: value". A name may hold colons, so the last one counts.
 std::map<std::int64_t, double> values_by_tag(const Setting &setting, const Catalogue &regions,
                                              const Range range) {
   std::map<std::int64_t, double> values;
-  for (const std::string &item : list_items(setting.text())) {
+  for (const std::string &item : labelled_items(setting.text())) {
     const std::size_t colon = item.rfind(':');
     if (colon == item.npos)
       regions.fail(setting, concat(words::cite(item), " is not of the form \"region: value\". ",
@@ -94,7 +110,7 @@ std::map<std::int64_t, double> values_by_tag(const Setting &setting, const Catal
                                                           : "Quote a name that has a comma."));
     const std::string label = words::trim(item.substr(0, colon));
     const std::string number = words::trim(item.substr(colon + 1));
-    if (range == Range::positive && words::to_number(number).value_or(1) <= 0)
+    if (range == Range::positive && to_real(number).value_or(1) <= 0)
       regions.fail(setting, words::cite(item) + " is not positive. Give a number above 0.");
     const double value = setting.number(number, range);
     for (const std::int64_t tag : regions.find(setting, label))
@@ -107,7 +123,7 @@ std::map<std::int64_t, double> values_by_tag(const Setting &setting, const Catal
 
 /// A value for each set of regions.
 std::vector<double> read_coefficient(const Setting &setting, const Catalogue &regions,
-                                     const Range range = Range::positive) {
+                                     const Range range) {
   const std::vector<Tags> &sets = regions.labels.sets;
   std::vector<double> result(sets.size(), range == Range::positive ? 1 : 0);
   if (setting.text().find(':') == std::string::npos) {
@@ -156,10 +172,13 @@ std::set<std::int64_t> listed_tags(const Setting &setting, const Catalogue &boun
 std::vector<Material> read_materials(const ParameterFile &parameters, const CoarseMesh &mesh,
                                      const Equation equation) {
   const Catalogue regions(mesh.regions, mesh.cells, &CoarseMesh::Cell::region, "region");
-  const std::vector<double> densities = read_coefficient(parameters[Key::density], regions);
-  const std::vector<double> speeds = read_coefficient(parameters[Key::wave_speed], regions);
-  const std::vector<double> attenuations =
-      read_coefficient(parameters[Key::attenuation], regions, Range::nonnegative);
+  const auto read = [&](const Key key, const Range range) {
+    return parameters[key].read_labels(
+        [&](const Setting &setting) { return read_coefficient(setting, regions, range); });
+  };
+  const std::vector<double> densities = read(Key::density, Range::positive);
+  const std::vector<double> speeds = read(Key::wave_speed, Range::positive);
+  const std::vector<double> attenuations = read(Key::attenuation, Range::nonnegative);
   std::vector<Material> materials;
   for (std::size_t s = 0; s < densities.size(); ++s) {
     const double mu =
@@ -176,19 +195,30 @@ std::vector<BoundaryCondition> read_conditions(const ParameterFile &parameters,
   const Catalogue boundaries(mesh.boundary_parts, mesh.boundary_faces,
                              &CoarseMesh::BoundaryFace::part, "boundary part");
   const std::vector<Tags> &sets = mesh.boundary_parts.sets;
-  std::vector<BoundaryCondition> conditions(sets.size(), BoundaryCondition::dirichlet);
+  const auto other = parameters[Key::other_boundaries].choice<BoundaryCondition>(
+      {{"dirichlet", BoundaryCondition::dirichlet},
+       {"neumann", BoundaryCondition::neumann},
+       {"absorbing", BoundaryCondition::absorbing}});
+  std::vector<BoundaryCondition> conditions(sets.size());
+  for (std::size_t s = 0; s < sets.size(); ++s)
+    conditions[s] = boundaries.is_used(s) ? other : BoundaryCondition::dirichlet;
+
+  std::map<std::size_t, Key> listed_in;
   for (const auto &[key, condition] :
-       {std::pair(Key::neumann_boundaries, BoundaryCondition::neumann),
+       {std::pair(Key::dirichlet_boundaries, BoundaryCondition::dirichlet),
+        std::pair(Key::neumann_boundaries, BoundaryCondition::neumann),
         std::pair(Key::absorbing_boundaries, BoundaryCondition::absorbing)}) {
-    const std::set<std::int64_t> tags = listed_tags(parameters[key], boundaries);
+    const std::set<std::int64_t> tags = parameters[key].read_labels(
+        [&](const Setting &setting) { return listed_tags(setting, boundaries); });
     const auto is_listed = [&](const std::int64_t tag) { return tags.count(tag) > 0; };
     for (std::size_t s = 0; s < sets.size(); ++s) {
       if (!boundaries.is_used(s) || std::none_of(sets[s].begin(), sets[s].end(), is_listed))
         continue;
-      if (conditions[s] != BoundaryCondition::dirichlet)
+      if (const auto [first, is_new] = listed_in.emplace(s, key); !is_new)
         boundaries.fail(parameters[key],
                         concat("the faces in ", boundaries.describe(sets[s]), " are given two ",
-                               "conditions, Neumann and absorbing. Remove them from one list."));
+                               "conditions, here and in ", full_name(first->second),
+                               ". Remove them from one list."));
       conditions[s] = condition;
     }
   }

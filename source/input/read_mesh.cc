@@ -117,10 +117,13 @@ void read_mesh(ParameterFile &parameters, Case &result) {
          {Key::dimension, Key::cell_type, Key::lower_corner, Key::upper_corner, Key::subdivisions})
       parameters[key].expect_default(
           concat("beside ", full_name(Key::file), ", which gives the mesh"));
-    const std::filesystem::path path = file.directory / file.text();
-    result.mesh = file.blame([&] { return read_gmsh(path); });
-    parameters.record_path(Key::file, path);
-    parameters.input_files.push_back(path);
+    MeshFile content = file.blame([&] { return read_mesh_file(parameters.input_path(Key::file)); });
+    result.mesh = std::move(content.mesh);
+    result.axes = content.axes;
+    if (result.axes != "xyz")
+      result.notes.push_back(concat("The mesh is a section in the ", result.axes[0],
+                                    "-z plane. Points and formulas are in ", result.axes[0],
+                                    " and z, which the snapshots show as x and y."));
 
     const CoarseMesh &mesh = result.mesh;
     const std::size_t n_cells =
@@ -128,7 +131,7 @@ void read_mesh(ParameterFile &parameters, Case &result) {
     check_element(parameters, result, mesh.type);
     check_size(parameters, result, mesh.type, static_cast<double>(n_cells), Key::file);
   }
-  result.refine_where = read_formula(parameters, Key::refine_where, result.mesh.type.dim, false);
+  result.refine_where = read_formula(parameters, Key::refine_where, false, result);
 }
 
 } // namespace wavebound

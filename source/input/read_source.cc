@@ -1,6 +1,8 @@
 #include <wavebound/base/format.h>
 #include <wavebound/base/words.h>
+#include <wavebound/formula/parser.h>
 #include <wavebound/input/read_source.h>
+#include <wavebound/input/source_warnings.h>
 #include <wavebound/mesh/box.h>
 
 #include <algorithm>
@@ -14,41 +16,52 @@ constexpr int max_mode_number = 100'000;
 constexpr double negligible_shape = 2e-7;
 
 /// The formulas between semicolons.
-std::vector<Expression> read_formulas(ParameterFile &parameters, const Key key, const int dim,
-                                      const bool time) {
+std::vector<Expression> read_formulas(ParameterFile &parameters, const Key key, const bool time,
+                                      Case &result) {
   const Setting &setting = parameters[key];
+  const Expression::Scope scope{key == Key::wavelet ? 0 : result.mesh.type.dim, time,
+                                setting.directory};
   std::vector<Expression> formulas;
   std::vector<std::string> texts;
   for (const std::string &item : list_items(setting.text(), ';')) {
-    formulas.push_back(setting.blame([&] {
-      return Expression(words::unquote(item), {dim, time, setting.directory});
-    }));
-    texts.push_back(formulas.back().portable_text());
-    for (const std::filesystem::path &file : formulas.back().files())
-      parameters.input_files.push_back(file);
+    const formula::Parsed parsed =
+        setting.blame([&] { return formula::parse(words::unquote(item), scope, result.axes); });
+    formulas.push_back(setting.blame([&] { return Expression(parsed.standard_text, scope); }));
+    texts.push_back(parsed.portable_text);
+    for (std::size_t i = 0; i < parsed.files.size(); ++i) {
+      parameters.input_files.push_back(parsed.files[i]);
+      warn_about_table(parsed.tables[i], parsed.files[i], result);
+    }
+    if (parsed.has_fractional_condition)
+      result.warnings.push_back(concat(
+          full_name(key), ", ", words::cite(item),
+          ", has a condition that is no comparison. Any value but 0 counts as true here, whereas "
+          "deal.II rounds it first. Write a comparison, such as x > 0.5."));
   }
   parameters.record(key, words::join(texts, "; "));
   return formulas;
 }
 
-Source read_terms(ParameterFile &parameters, const int dim) {
-  const std::vector<Expression> wavelets = read_formulas(parameters, Key::wavelet, 0, true);
-  const std::vector<Expression> shapes = read_formulas(parameters, Key::shape, dim, false);
+Source read_terms(ParameterFile &parameters, Case &result) {
+  const std::vector<Expression> wavelets = read_formulas(parameters, Key::wavelet, true, result);
+  const std::vector<Expression> shapes = read_formulas(parameters, Key::shape, false, result);
   if (wavelets.size() != shapes.size())
     parameters[wavelets.size() > shapes.size() ? Key::wavelet : Key::shape].fail(
         concat("the numbers of wavelets (", wavelets.size(), ") and shapes (", shapes.size(),
                ") differ. Give a shape for each wavelet, separated by semicolons."));
-  Source source{{}, read_formula(parameters, Key::function, dim, true)};
+  Source source{{}, read_formula(parameters, Key::function, true, result)};
   for (std::size_t i = 0; i < wavelets.size(); ++i)
     source.terms.push_back({wavelets[i], shapes[i]});
   return source;
 }
 
-void read_data(ParameterFile &parameters, const int dim, Problem &problem) {
+void read_data(ParameterFile &parameters, Case &result) {
+  Problem &problem = result.problem;
   const auto read_initial = [&](const Key key) {
-    return parameters[key].is_default() ? std::nullopt : read_formula(parameters, key, dim, false);
+    return parameters[key].is_default() ? std::nullopt
+                                        : read_formula(parameters, key, false, result);
   };
-  problem.source = read_terms(parameters, dim);
+  problem.source = read_terms(parameters, result);
   problem.initial_displacement = read_initial(Key::initial_displacement);
   problem.initial_velocity = read_initial(Key::initial_velocity);
   if (problem.source.terms.empty() && !problem.source.function && problem.starts_from_rest())
@@ -97,8 +110,9 @@ void check_benchmark(const ParameterFile &parameters, const Case &given, const B
   const bool propagating = given.benchmark == Benchmark::propagating;
   if (!all_faces_are(BoundaryCondition::dirichlet) &&
       !(propagating && mesh.type.dim == 1 && all_faces_are(BoundaryCondition::absorbing)))
-    refuse(parameters[Key::neumann_boundaries].is_default() ? Key::absorbing_boundaries
-                                                            : Key::neumann_boundaries,
+    refuse(!parameters[Key::neumann_boundaries].is_default()     ? Key::neumann_boundaries
+           : !parameters[Key::absorbing_boundaries].is_default() ? Key::absorbing_boundaries
+                                                                 : Key::other_boundaries,
            "it needs Dirichlet boundaries (or two absorbing ends, for propagating in 1D). Remove "
            "this setting.");
 
@@ -135,9 +149,9 @@ Source benchmark_source(const Case &given, const Box &box) {
 
 } // namespace
 
-std::optional<Expression> read_formula(ParameterFile &parameters, const Key key, const int dim,
-                                       const bool time) {
-  const std::vector<Expression> formulas = read_formulas(parameters, key, dim, time);
+std::optional<Expression> read_formula(ParameterFile &parameters, const Key key, const bool time,
+                                       Case &result) {
+  const std::vector<Expression> formulas = read_formulas(parameters, key, time, result);
   if (formulas.size() > 1)
     parameters[key].fail(
         "this key takes one formula. Join the parts by an operator, not by \";\".");
@@ -158,8 +172,9 @@ void read_source(ParameterFile &parameters, Case &result) {
     modes.expect_default("without the standing benchmark");
 
   if (result.benchmark == Benchmark::none) {
-    read_data(parameters, dim, result.problem);
-    result.exact_solution = read_formula(parameters, Key::exact_solution, dim, true);
+    read_data(parameters, result);
+    warn_about_idle_terms(result);
+    result.exact_solution = read_formula(parameters, Key::exact_solution, true, result);
   } else {
     const Box box = bounding_box(result.mesh);
     check_benchmark(parameters, result, box);

@@ -52,9 +52,9 @@ std::array<Point, 3> jacobian_columns(const CellType &type, const Point *corners
   return columns;
 }
 
-bool cell_contains(const CellType &type, const Point *corners, const Point &point) {
-  constexpr double tolerance = 1e-9;
-  constexpr int max_newton_steps = 20;
+std::optional<Point> find_in_cell(const CellType &type, const Point *corners, const Point &point,
+                                  const double slack) {
+  constexpr int max_newton_steps = 30;
   Point reference{};
   std::fill_n(reference.begin(), type.dim, 0.5);
   for (int step = 0; step < max_newton_steps; ++step) {
@@ -64,13 +64,20 @@ bool cell_contains(const CellType &type, const Point *corners, const Point &poin
                                                               determinant({a, residual, c}),
                                                               determinant({a, b, residual})};
     reference = reference + update;
-    if (type.simplex || norm(update) < tolerance) {
+    if (type.simplex || norm(update) < slack) {
       const auto [low, high] = std::minmax({reference[0], reference[1], reference[2]});
       const double top = type.simplex ? reference[0] + reference[1] + reference[2] : high;
-      return low >= -tolerance && top <= 1 + tolerance;
+      return low >= -slack && top <= 1 + slack ? std::optional(reference) : std::nullopt;
     }
+    // Far from the cell its map may fold over.
+    for (double &coordinate : reference)
+      coordinate = std::clamp(coordinate, -0.1, 1.1);
   }
-  return false;
+  return std::nullopt;
+}
+
+bool cell_contains(const CellType &type, const Point *corners, const Point &point) {
+  return find_in_cell(type, corners, point, 1e-9).has_value();
 }
 
 } // namespace wavebound

@@ -1,8 +1,10 @@
 #include <wavebound/base/errors.h>
 #include <wavebound/base/format.h>
+#include <wavebound/mesh/box_tree.h>
+#include <wavebound/mesh/cell_map.h>
 #include <wavebound/output/receivers.h>
 
-#include <Eigen/LU>
+#include <boost/algorithm/string/replace.hpp>
 
 namespace wavebound {
 namespace {
@@ -10,64 +12,60 @@ namespace {
 /// Relative to a cell. It lets a receiver sit on a boundary whose coordinates were rounded.
 constexpr double slack = 1e-6;
 
-bool is_near(const CellRecord &cell, const CellType &type, const Point &point) {
-  for (int d = 0; d < type.dim; ++d) {
-    const auto [lowest, highest] =
-        std::minmax_element(cell.corners.begin(), cell.corners.begin() + type.n_corners(),
-                            [&](const Point &a, const Point &b) { return a[d] < b[d]; });
-    const double margin = slack * ((*highest)[d] - (*lowest)[d]);
-    if (point[d] < (*lowest)[d] - margin || point[d] > (*highest)[d] + margin)
-      return false;
-  }
-  return true;
+AxisBox box_with_slack(const CellRecord &cell, const CellType &type) {
+  const auto [lower, upper] = AxisBox::around(cell.corners.data(), type.n_corners(), 0);
+  const double size = std::max({upper[0] - lower[0], upper[1] - lower[1], upper[2] - lower[2]});
+  return AxisBox::around(cell.corners.data(), type.n_corners(), slack * size);
 }
 
-/// Inverts the cell's map by Newton's method.
-std::optional<Point> find_in_cell(const Space &space, const std::size_t cell, const Point &point) {
-  const CellType &type = space.cell_type();
-  Point reference{};
-  std::fill_n(reference.begin(), type.dim, 0.5);
-  for (int iteration = 0; iteration < 30; ++iteration) {
-    const Eigen::Vector3d step = space.cell_class(cell).geometry.jacobian(reference).inverse() *
-                                 (as_vector(point) - as_vector(space.map(cell, {reference})[0]));
-    for (int d = 0; d < type.dim; ++d)
-      reference[d] = std::clamp(reference[d] + step[d], -0.1, 1.1);
-    if (step.norm() < slack / 10) {
-      const auto hats = hat_values(type, reference);
-      return *std::min_element(hats.begin(), hats.end()) >= -slack ? std::optional(reference)
-                                                                   : std::nullopt;
-    }
-  }
-  return std::nullopt;
+/// An apostrophe keeps a spreadsheet from reading a formula.
+std::string csv_text(std::string text) {
+  if (text.find_first_of("=+-@'") == 0)
+    text.insert(0, "'");
+  if (text.find_first_of(",;\"#") == text.npos)
+    return text;
+  return '"' + boost::replace_all_copy(text, "\"", "\"\"") + '"';
 }
 
 } // namespace
 
-Receivers::Receivers(const Space &finite_element_space, const std::vector<Point> &points)
-    : space(finite_element_space), n_receivers(static_cast<int>(points.size())) {
+Receivers::Receivers(const Space &finite_element_space, const std::vector<Point> &points,
+                     std::vector<std::string> receiver_names)
+    : space(finite_element_space), n_receivers(static_cast<int>(points.size())),
+      names(std::move(receiver_names)) {
+  while (names.size() < points.size())
+    names.push_back(concat("receiver_", names.size() + 1));
+
+  std::vector<AxisBox> boxes;
+  boxes.reserve(points.size());
+  for (const Point &point : points)
+    boxes.push_back({point, point});
+  BoxTree tree(boxes);
+  const CellType &type = space.cell_type();
+  std::vector<std::optional<Located>> found(points.size());
+  for (std::size_t cell = 0; cell < space.n_owned_cells(); ++cell)
+    for (const unsigned int r : tree.meeting(box_with_slack(space.cell(cell), type)))
+      if (const auto reference =
+              find_in_cell(type, space.cell(cell).corners.data(), points[r], slack);
+          reference && !found[r])
+        found[r] = {static_cast<int>(r), cell, space.element().shapes({*reference}).transpose()};
+
   const Communicator &comm = space.communicator();
   for (int r = 0; r < n_receivers; ++r) {
-    std::optional<Located> found;
-    for (std::size_t cell = 0; cell < space.n_owned_cells() && !found; ++cell)
-      if (is_near(space.cell(cell), space.cell_type(), points[r]))
-        if (const auto reference = find_in_cell(space, cell, points[r]))
-          found = {r, cell, space.element().shapes({*reference}).transpose()};
-
-    const double owner = comm.min(found ? comm.rank() : comm.size());
+    const double owner = comm.min(found[r] ? comm.rank() : comm.size());
     if (owner == comm.size())
       throw InputError(concat("Output/Receivers: receiver ", r + 1, " at ",
-                              describe(points[r], space.cell_type().dim),
+                              describe(points[r], type.dim),
                               " is outside the mesh. Move it inside, or remove it."));
-    if (owner == comm.rank())
-      located.push_back(*found);
+    if (const auto &mine = found[r]; mine && owner == comm.rank())
+      located.push_back(*mine);
   }
 }
 
 std::vector<std::string> Receivers::columns() const {
-  std::vector<std::string> names{"time"};
-  for (int r = 1; r <= n_receivers; ++r)
-    names.push_back(concat("receiver_", r));
-  return names;
+  std::vector<std::string> cells{"time"};
+  std::transform(names.begin(), names.end(), std::back_inserter(cells), csv_text);
+  return cells;
 }
 
 std::vector<GrowingTable::Row> Receivers::sample(const StepBlock &block) const {

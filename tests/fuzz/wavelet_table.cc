@@ -1,8 +1,8 @@
 // A libFuzzer entry point for the table reader and the spline through its rows:
 //
 //   clang++ -std=c++17 -g -O1 -fsanitize=fuzzer,address,undefined -Iinclude
-//     tests/fuzz/wavelet_table.cc source/base/{text,words}.cc
-//     source/problem/{wavelet_table,spline}.cc
+//     tests/fuzz/wavelet_table.cc source/base/{columns,text,words}.cc
+//     source/formula/{interval_arithmetic,spline,table_header,wavelet_table}.cc
 
 #include <wavebound/base/errors.h>
 #include <wavebound/base/text.h>

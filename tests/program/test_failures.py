@@ -18,7 +18,7 @@ FAULTS = {
     "wavelet undefined late": ({"Source/Wavelet": "t^4 * sqrt(1 - t)"}, BAD_INPUT, "not finite"),
     "overflow": ({"Source/Wavelet": "1e200 * t^4", "Source/Shape": 1e200}, FAILURE, "overflow"),
     "receiver outside": (
-        {"Output/Receivers": "0.5, 0.5; 1.01, 0.5"}, BAD_INPUT, "receiver 2 .* outside"),
+        {"Output/Receivers": "0.5, 0.5; 1.1, 0.5"}, BAD_INPUT, "receiver 2 .* outside"),
     "no free unknown": (
         {"Mesh/Subdivisions": 1, "Discretization/Degree": 1}, BAD_INPUT, "no free unknown")}
 

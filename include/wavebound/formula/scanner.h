@@ -20,7 +20,8 @@ public:
   std::optional<double> number();
   std::optional<std::string> name();
 
-  /// A path, quoted or not, up to the parenthesis that closes table(.
+  /// A path, quoted or not, up to the parenthesis that closes table( or to a last comma that a
+  /// number follows.
   std::string path();
 
   void expect(std::string_view symbol);

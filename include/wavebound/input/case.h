@@ -64,7 +64,11 @@ struct StudySettings {
 struct OutputSettings {
   std::filesystem::path directory;
   int snapshots = 20;
+  /// Each lies in the mesh, where it may have been moved from just outside.
   std::vector<Point> receivers;
+  std::vector<Point> receivers_as_given;
+  /// All different: from the receiver file, or else receiver_1, receiver_2, ...
+  std::vector<std::string> receiver_names;
   double checkpoint_interval = 600;
   std::optional<double> wall_time_limit;
 };
@@ -72,6 +76,9 @@ struct OutputSettings {
 /// Everything that a parameter file asks for, read and checked.
 struct Case {
   CoarseMesh mesh;
+  /// The user's names for the mesh's coordinates: "xzy" for a section in the x-z plane. The
+  /// formulas below are in the mesh's own x, y and z.
+  std::string axes = "xyz";
   int refinements = 0;
   /// Unless the mesh comes from a file. `mesh` may be coarser, with more refinements.
   std::optional<Box> box;
@@ -96,6 +103,11 @@ struct Case {
   /// If any key of the section Study is set. Its lists of degrees and fractions are never empty.
   std::optional<StudySettings> study;
   OutputSettings output;
+
+  /// Sentences on what is probably a mistake, and on what was done with the input.
+  std::vector<std::string> warnings, notes;
+  /// Whether one of the warnings says that a term of the source comes after the final time.
+  bool source_comes_late = false;
 
   /// For list_parameters(), which then reproduces the case from any directory.
   std::map<Key, std::string> parameters;

@@ -27,8 +27,10 @@ enum class Key {
   attenuation,
   initial_displacement,
   initial_velocity,
+  dirichlet_boundaries,
   neumann_boundaries,
   absorbing_boundaries,
+  other_boundaries,
   // Source
   wavelet,
   shape,
@@ -59,6 +61,8 @@ enum class Key {
   directory,
   snapshots,
   receivers,
+  receiver_line,
+  receiver_file,
   checkpoint_interval,
   wall_time_limit
 };
@@ -69,6 +73,8 @@ struct Parameter {
   std::string_view default_value;
   /// Markdown, on one line.
   std::string documentation;
+  /// Whether the value has paths or labels of the mesh, which may hold a #.
+  bool takes_names = false;
 };
 
 struct Section {
@@ -81,6 +87,7 @@ struct Section {
 const std::vector<Section> &sections();
 
 const Parameter &declaration(Key key);
+const Section &section_of(Key key);
 
 /// "Section/Name".
 std::string full_name(Key key);

@@ -14,6 +14,10 @@ namespace wavebound {
 /// The real numbers that a parameter takes. A fraction lies strictly between 0 and 1.
 enum class Range { any, nonnegative, positive, fraction };
 
+/// A # within a word may belong to a name, or start a comment. These are the whole value, and then
+/// ever shorter parts of it that end before a #.
+std::vector<std::string> readings_of_hash(const std::string &value);
+
 /// The value of one parameter as text, and where it comes from. Every conversion throws an
 /// InputError that names that place.
 struct Setting {
@@ -31,6 +35,7 @@ struct Setting {
   [[nodiscard]] bool is_default() const;
   [[nodiscard]] bool is_automatic() const;
 
+  /// A real number may be arithmetic, such as 2*pi.
   [[nodiscard]] double number(Range range) const;
   /// Empty for the default, which is a word such as "automatic".
   [[nodiscard]] std::optional<double> optional_number(Range range) const;
@@ -42,6 +47,7 @@ struct Setting {
   /// The same conversions for a part of the value.
   [[nodiscard]] double number(const std::string &part, Range range) const;
   [[nodiscard]] std::vector<double> numbers(const std::string &part, Range range) const;
+  [[nodiscard]] int integer(const std::string &part, int min, int max) const;
 
   template <typename Value>
   [[nodiscard]] Value choice(const std::vector<std::pair<std::string, Value>> &options) const {
@@ -75,13 +81,34 @@ struct Setting {
     }
   }
 
+  /// Calls `work` with the longest of the readings_of_hash() that it does not refuse.
+  template <typename Work>
+  auto read_labels(const Work &work) const {
+    const std::vector<std::string> readings = readings_of_hash(value);
+    for (std::size_t i = 0; i < readings.size() && readings.size() > 1; ++i)
+      try {
+        return work(Setting{key, readings[i], origin, directory});
+      } catch (const InputError &) {
+        continue;
+      }
+    return work(*this);
+  }
+
 private:
   [[nodiscard]] std::size_t index_among(const std::vector<std::string> &names) const;
-  [[nodiscard]] int integer(const std::string &part, int min, int max) const;
   void check_axes(std::size_t size, int dim) const;
 };
 
 /// The items of a list. A separator after the last is allowed, and an empty text has no items.
 std::vector<std::string> list_items(const std::string &text, char separator = ',');
+
+/// The same, except that a comma between the arguments of a function separates nothing.
+std::vector<std::string> number_items(const std::string &text);
+
+/// Whether more parentheses open than close.
+bool is_unfinished(std::string_view text);
+
+/// The value of a number, or of a formula without variables.
+std::optional<double> to_real(const std::string &text);
 
 } // namespace wavebound

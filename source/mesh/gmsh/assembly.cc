@@ -1,7 +1,9 @@
 #include <wavebound/base/errors.h>
 #include <wavebound/base/format.h>
+#include <wavebound/mesh/box_tree.h>
 #include <wavebound/mesh/cell_faces.h>
 #include <wavebound/mesh/gmsh/assembly.h>
+#include <wavebound/mesh/gmsh/precision.h>
 #include <wavebound/mesh/mesh_limits.h>
 #include <wavebound/mesh/validation.h>
 
@@ -74,7 +76,7 @@ CellType find_cell_type(const File &file) {
   return first.type->cell_type();
 }
 
-void check_nodes(const File &file, const Element &element) {
+void check_nodes(const File &file, const Element &element, const Precision &precision) {
   std::array<Point, 27> positions;
   for (int i = 0; i < element.type->n_nodes; ++i) {
     const std::uint64_t node = file.element_nodes[element.first_node + i];
@@ -85,7 +87,12 @@ void check_nodes(const File &file, const Element &element) {
                                 " has a coordinate that is not finite or beyond ",
                                 limits::coordinate, ". Correct the geometry and mesh again."));
   }
-  if (!is_straight_sided(*element.type, positions.data()))
+  if (element.type->n_nodes == element.type->n_corners)
+    return;
+  double rounding = 0;
+  for (int i = 0; i < element.type->n_nodes; ++i)
+    rounding = std::max(rounding, precision.rounding(positions[i]));
+  if (!is_straight_sided(*element.type, positions.data(), rounding))
     throw InputError(concat("element ", element.number, " at ", describe(positions[0], 3),
                             " is curved, and only straight-sided cells are supported. Mesh again ",
                             "with Mesh.ElementOrder = 1."));
@@ -94,8 +101,9 @@ void check_nodes(const File &file, const Element &element) {
 /// Makes a vertex of each node that is a corner of a cell. Returns the vertex of each node.
 std::vector<unsigned int> add_vertices(const File &file, CoarseMesh &mesh, FileNumbers &numbers) {
   std::vector<unsigned int> vertex_of_node(file.node_positions.size(), no_index);
+  const Precision precision(file.node_positions);
   for (const Element &element : file.elements[mesh.type.dim]) {
-    check_nodes(file, element);
+    check_nodes(file, element, precision);
     for (int c = 0; c < element.type->n_corners; ++c)
       vertex_of_node[file.element_nodes[element.first_node + c]] = 0;
   }
@@ -106,6 +114,23 @@ std::vector<unsigned int> add_vertices(const File &file, CoarseMesh &mesh, FileN
       numbers.nodes.push_back(file.node_numbers[node]);
     }
   return vertex_of_node;
+}
+
+/// Reorders the coordinates of a vertical section so that the constant one is last. Returns their
+/// names in that order.
+std::string turn_into_xy_plane(CoarseMesh &mesh) {
+  const auto box = AxisBox::around(mesh.vertices.data(), static_cast<int>(mesh.vertices.size()), 0);
+  const Point size{box.upper[0] - box.lower[0], box.upper[1] - box.lower[1],
+                   box.upper[2] - box.lower[2]};
+  const auto is_constant = [&](const int d) {
+    return size[d] <= 1e-9 * std::max({size[0], size[1], size[2]}) + 1e-14 * std::abs(box.lower[d]);
+  };
+  if (mesh.type.dim != 2 || is_constant(2) || is_constant(0) == is_constant(1))
+    return "xyz";
+  std::string axes = is_constant(1) ? "xzy" : "yzx";
+  for (Point &vertex : mesh.vertices)
+    vertex = {vertex[axes[0] - 'x'], vertex[axes[1] - 'x'], vertex[axes[2] - 'x']};
+  return axes;
 }
 
 /// Sets the coordinates beyond the dimension to zero, provided that they are constant.
@@ -122,7 +147,8 @@ void flatten(CoarseMesh &mesh, const FileNumbers &numbers) {
       if (std::abs(mesh.vertices[v][d] - first[d]) > 1e-9 * extent + 1e-14 * std::abs(first[d]))
         throw InputError(
             concat("the ", mesh.type.plural_name(), " do not lie ",
-                   dim == 1 ? "on a line parallel to the x axis" : "in a plane z = const",
+                   dim == 1 ? "on a line parallel to the x axis"
+                            : "in a plane z = const, y = const or x = const",
                    ": node ", numbers.nodes.front(), " is at ", describe(first, 3), " and node ",
                    numbers.nodes[v], " at ", describe(mesh.vertices[v], 3),
                    ". Rotate the geometry ", dim == 1 ? "onto the x axis" : "into the x-y plane",
@@ -208,6 +234,11 @@ Labels collect_labels(std::vector<Item> &items, unsigned int Item::*label, const
   for (const Item &item : items)
     new_label[item.*label] = no_index;
   new_label[0] = 0;
+  // Gmsh writes tag 0 for no group. It is a group only if it has a name, or other groups beside it.
+  const auto zero = file.tag_sets.sorted().find(std::vector<std::int64_t>{0});
+  if (zero != file.tag_sets.sorted().end() && file.names[dim].count(0) == 0 &&
+      std::count(new_label.begin(), new_label.end(), no_index) == 1)
+    new_label[zero->second] = 0;
 
   Labels labels;
   std::set<std::int64_t> used_tags;
@@ -257,12 +288,13 @@ void check_refinement(const CoarseMesh &mesh) {
 
 } // namespace
 
-CoarseMesh assemble_mesh(File file) {
+MeshFile assemble_mesh(File file) {
   CoarseMesh mesh;
   FileNumbers numbers;
   mesh.type = find_cell_type(file);
   resolve_node_numbers(file);
   const std::vector<unsigned int> vertex_of_node = add_vertices(file, mesh, numbers);
+  std::string axes = turn_into_xy_plane(mesh);
   flatten(mesh, numbers);
   add_cells(file, vertex_of_node, mesh, numbers);
   add_boundary_faces(file, vertex_of_node, orient_and_validate(mesh, numbers), mesh);
@@ -272,7 +304,7 @@ CoarseMesh assemble_mesh(File file) {
       collect_labels(mesh.boundary_faces, &CoarseMesh::BoundaryFace::part, file, mesh.type.dim - 1);
   mesh.refined_cells = std::move(file.refined_cells);
   check_refinement(mesh);
-  return mesh;
+  return {std::move(mesh), std::move(axes)};
 }
 
 } // namespace wavebound::gmsh

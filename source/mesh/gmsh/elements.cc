@@ -40,11 +40,13 @@ const std::vector<std::string_view> &node_supports(const Shape shape) {
   return supports[static_cast<int>(shape)];
 }
 
-bool lies_on_support(const Point &node, const std::string_view support, const Point *corners) {
+bool lies_on_support(const Point &node, const std::string_view support, const Point *corners,
+                     const double rounding) {
   using namespace geometry;
-  constexpr double tolerance = 1e-6;
   const auto corner = [&](const int i) { return corners[support[i] - '0']; };
-  const double allowed = tolerance * norm(corner(1) - corner(0));
+  // A bend of more than a hundredth is meant, however few digits the file has.
+  const double length = norm(corner(1) - corner(0));
+  const double allowed = std::min(1e-6 * length + 2 * rounding, 1e-2 * length);
   if (support.size() == 2)
     return distance_to_segment(node, corner(0), corner(1)) <= allowed;
   const Point centre = 0.25 * (corner(0) + corner(1) + corner(2) + corner(3));
@@ -78,11 +80,11 @@ int gmsh_corner(const CellType &type, const int corner) {
   return type.simplex ? corner : corner ^ ((corner >> 1) & 1);
 }
 
-bool is_straight_sided(const ElementType &type, const Point *nodes) {
+bool is_straight_sided(const ElementType &type, const Point *nodes, const double rounding) {
   const auto &supports = node_supports(type.shape);
   const std::size_t n = std::min<std::size_t>(supports.size(), type.n_nodes - type.n_corners);
   for (std::size_t i = 0; i < n; ++i)
-    if (!lies_on_support(nodes[type.n_corners + i], supports[i], nodes))
+    if (!lies_on_support(nodes[type.n_corners + i], supports[i], nodes, rounding))
       return false;
   return true;
 }

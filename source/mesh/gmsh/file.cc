@@ -7,6 +7,7 @@
 #include <boost/locale/encoding_utf.hpp>
 
 #include <algorithm>
+#include <charconv>
 #include <limits>
 #include <set>
 
@@ -23,6 +24,9 @@ std::string to_utf8(const std::string &text) {
     code_points.push_back(static_cast<unsigned char>(c));
   return utf_to_utf<char>(code_points);
 }
+
+constexpr const char *save_whole =
+    "Save the whole mesh in one file, with Mesh.PartitionSplitMeshFiles = 0.";
 
 class Parser {
 public:
@@ -41,6 +45,7 @@ public:
     if (!has_elements)
       in.fail("the file ends without an $Elements section, so it is truncated or has no cells. "
               "Generate the mesh in Gmsh (Mesh > 2D or 3D) and save it again.");
+    refuse_single_partition();
     return std::move(file);
   }
 
@@ -53,6 +58,8 @@ private:
       refuse_version("1");
     else if (section == "PhysicalNames")
       read_names();
+    else if (section == "Entities" && major_version == 2)
+      return false; // Mesh.SaveTopology writes it, in a layout of its own.
     else if (section == "Entities" || section == "PartitionedEntities")
       read_entities(section == "PartitionedEntities");
     else if (section == "Nodes" || section == "ParametricNodes")
@@ -115,14 +122,24 @@ private:
 
   void read_names() {
     for (std::size_t n = in.count(); n > 0; --n) {
-      const int dim = dimension();
-      const std::int64_t tag = physical_tag();
+      const std::int64_t first = physical_tag();
       const std::string_view line = in.rest_of_line();
       const std::size_t open = line.find('"');
       const std::size_t close = line.rfind('"');
       if (open == close)
         in.fail_damaged("expected a name in double quotes but found " + excerpt(line));
-      file.names[dim][tag] = to_utf8(std::string(line.substr(open + 1, close - open - 1)));
+      const std::string name = to_utf8(std::string(line.substr(open + 1, close - open - 1)));
+
+      // Version 2.0 gives a tag alone, which holds in every dimension.
+      const std::size_t start = line.find_first_not_of(" \t+-");
+      std::int64_t tag = 0;
+      if (start == open)
+        for (auto &names : file.names)
+          names[first] = name;
+      else if (first <= 3 && std::from_chars(&line[start], &line[open], tag).ec == std::errc())
+        file.names[first][tag] = name;
+      else
+        in.fail_damaged("expected a dimension and a tag before " + excerpt(line));
     }
   }
 
@@ -140,8 +157,22 @@ private:
         read_entity(dim, partitioned ? &partitions_of_cells : nullptr);
       }
     if (n_partitions > 1 && partitions_of_cells.size() == 1)
-      in.fail(concat("the file holds only one of ", n_partitions, " partitions. Save the whole ",
-                     "mesh in one file, with Mesh.PartitionSplitMeshFiles = 0."));
+      in.fail(concat("the file holds only one of ", n_partitions, " partitions. ", save_whole));
+  }
+
+  /// Version 2 does not say how many partitions there are. Partition 1 is the whole mesh unless it
+  /// has neighbours, or the numbers of its nodes have gaps.
+  void refuse_single_partition() const {
+    int dim = 3;
+    while (dim > 0 && file.elements[dim].empty())
+      --dim;
+    if (owners[dim].size() != 1 || *owners[dim].begin() < 1 || file.node_numbers.empty())
+      return;
+    const bool has_gaps = *std::max_element(file.node_numbers.begin(), file.node_numbers.end()) >
+                          file.node_numbers.size();
+    if (*owners[dim].begin() > 1 || has_neighbours || has_gaps)
+      throw InputError(concat("the file holds only partition ", *owners[dim].begin(),
+                              " of a partitioned mesh. ", save_whole));
   }
 
   /// `partitions` collects those of a partitioned entity, and is null for any other.
@@ -232,12 +263,17 @@ private:
       file.element_nodes.push_back(node_or_element_number());
   }
 
-  /// Of the tags of a version 2 element only the first is physical.
+  /// The tags of a version 2 element: physical, elementary, the number of its partitions, the one
+  /// that owns it, and those that see it as a ghost.
   void read_tagged_element(const std::uint64_t number, const ElementType &type,
                            const std::size_t n_tags) {
-    const std::int64_t tag = n_tags > 0 ? physical_tag() : 0;
-    skip_integers(n_tags > 0 ? n_tags - 1 : 0);
-    read_element(number, type, file.tag_sets.insert({tag}));
+    std::array<std::int64_t, 4> tags{};
+    for (std::size_t i = 0; i < std::min(n_tags, tags.size()); ++i)
+      tags[i] = physical_tag();
+    skip_integers(n_tags - std::min(n_tags, tags.size()));
+    owners[type.dim].insert(tags[3]);
+    has_neighbours = has_neighbours || (n_tags > 4 && tags[2] > 1);
+    read_element(number, type, n_tags > 0 ? file.tag_sets.insert({tags[0]}) : 0);
   }
 
   void read_element_list() {
@@ -296,6 +332,9 @@ private:
   Scanner in;
   File file;
   int major_version = 0;
+  /// Version 2: by dimension, the partitions that own elements. 0 stands for none.
+  std::array<std::set<std::int64_t>, 4> owners;
+  bool has_neighbours = false;
   /// By dimension and entity, a number in file.tag_sets.
   std::array<std::map<std::int64_t, unsigned int>, 4> entity_tags;
 };
@@ -303,8 +342,6 @@ private:
 } // namespace
 
 unsigned int TagSets::insert(std::vector<std::int64_t> tags) {
-  // Tag 0 stands for no group.
-  tags.erase(std::remove(tags.begin(), tags.end(), 0), tags.end());
   std::sort(tags.begin(), tags.end());
   tags.erase(std::unique(tags.begin(), tags.end()), tags.end());
   if (tags.size() > limits::groups_per_element)

@@ -1,14 +1,15 @@
 #include <wavebound/base/errors.h>
 #include <wavebound/base/format.h>
+#include <wavebound/base/text.h>
+#include <wavebound/base/words.h>
+#include <wavebound/mesh/gmsh/abaqus.h>
 #include <wavebound/mesh/gmsh/assembly.h>
+#include <wavebound/mesh/gmsh/conversion.h>
 #include <wavebound/mesh/gmsh/reader.h>
 #include <wavebound/mesh/mesh_limits.h>
 
-#include <boost/algorithm/string/case_conv.hpp>
-
 #include <cerrno>
 #include <fstream>
-#include <set>
 
 namespace wavebound {
 namespace {
@@ -20,56 +21,62 @@ void check_size(const std::uintmax_t bytes, const std::string &file_name) {
                             " GiB. Save a coarser mesh and refine it with Mesh/Refinements."));
 }
 
-std::string conversion_advice(const std::filesystem::path &file) {
-  const auto argument = [](const std::filesystem::path &path) {
-    return path.string().find(' ') == std::string::npos ? path.string() : concat(path);
-  };
-  const std::string from = argument(file);
-  const std::string to = argument(std::filesystem::path(file).replace_extension(".msh"));
-  const std::string extension = boost::to_lower_copy(file.extension().string());
-  const auto is_one_of = [&](const std::set<std::string> &all) { return all.count(extension) > 0; };
-
-  if (is_one_of({".msh", ""}))
-    return "If it is a Gmsh script, name it model.geo and run: gmsh model.geo -3 -o model.msh";
-  if (is_one_of({".geo", ".geo_unrolled", ".step", ".stp", ".brep", ".iges", ".igs"}))
-    return concat("Mesh it with: gmsh ", from, " -3 -o ", to);
-  if (is_one_of({".vtk", ".unv", ".bdf", ".nas", ".mesh", ".med", ".cgns"}))
-    return concat("Convert it with: gmsh ", from, " -save -o ", to);
-  // Gmsh writes formats that it cannot read, Abaqus .inp among them.
-  return concat("If Gmsh exported it, save the model as MSH instead: gmsh model.geo -3 -o ", to,
-                ". Otherwise convert it with: meshio convert --output-format gmsh22 ", from, " ",
-                to);
+/// Decoding takes several times the memory of the file.
+void check_text_size(const std::size_t bytes, const char *kind) {
+  constexpr std::size_t limit = 500'000'000;
+  if (bytes > limit)
+    throw InputError(concat("the file has ", bytes, " bytes, and the limit for ", kind, " is ",
+                            limit / 1'000'000, " MB. Save it as MSH, or save a coarser mesh."));
 }
 
-/// The content without a byte-order mark, provided that it looks like an MSH file.
-std::string_view msh_content(std::string_view content, const std::string &file_name) {
-  if (content.substr(0, 2) == "\xFF\xFE" || content.substr(0, 2) == "\xFE\xFF")
-    throw InputError("the file is UTF-16 text. Save it as UTF-8, or save it again from Gmsh.");
-  if (content.substr(0, 3) == "\xEF\xBB\xBF")
+bool starts_with(const std::string_view content, const std::string_view mark) {
+  return content.substr(0, mark.size()) == mark;
+}
+
+/// UTF-16 and UTF-32 have a mark, or a zero byte in their first character.
+bool has_wide_characters(const std::string_view content) {
+  return starts_with(content, "\xFF\xFE") || starts_with(content, "\xFE\xFF") ||
+         (content.substr(0, 2).find('\0') != content.npos &&
+          content.substr(0, 2).find_first_of("$*") != content.npos);
+}
+
+gmsh::File parse_any_format(std::string_view content, const std::string &file_name) {
+  std::string decoded;
+  if (has_wide_characters(content)) {
+    check_text_size(content.size(), "UTF-16 or UTF-32 text");
+    decoded = words::join(decode_lines(content, "the file"), "\n") + '\n';
+    content = decoded;
+  }
+  if (starts_with(content, "\xEF\xBB\xBF"))
     content.remove_prefix(3);
   const std::size_t start = content.find_first_not_of(" \t\r\n");
   if (start == std::string_view::npos)
     throw InputError("the file is empty. Save the mesh again from Gmsh.");
+  if (content[start] == '*' || (content[start] != '$' && abaqus::has_extension(file_name))) {
+    check_text_size(content.size(), "an Abaqus file");
+    return abaqus::parse_file(decode_lines(content, "the file"));
+  }
   // Nastran files start with a dollar sign too, which marks their comments.
   const std::string_view heading = content.substr(start, 4);
   if (heading.front() != '$' ||
       (heading != "$Mes" && heading != "$NOD" && content.find("$End") == std::string_view::npos))
-    throw InputError("this is not a Gmsh MSH file. " + conversion_advice(file_name));
-  return content;
+    throw InputError("this is not a Gmsh MSH file. " +
+                     conversion_advice(file_name, content.substr(start)));
+  return gmsh::parse_file(content);
 }
 
 } // namespace
 
-CoarseMesh parse_gmsh(const std::string_view content, const std::string &file_name) {
+MeshFile parse_mesh_file(const std::string_view content, const std::string &file_name) {
   check_size(content.size(), file_name);
   try {
-    return gmsh::assemble_mesh(gmsh::parse_file(msh_content(content, file_name)));
+    return gmsh::assemble_mesh(parse_any_format(content, file_name));
   } catch (const InputError &error) {
     throw InputError(concat(file_name, ": ", error.what()));
   }
 }
 
-CoarseMesh read_gmsh(const std::filesystem::path &path) {
+MeshFile read_mesh_file(const std::filesystem::path &path) {
   const auto unreadable = [&](const std::string &cause) {
     return InputError(concat(path.string(), ": cannot read the mesh file (", cause,
                              "). Give the path of a readable .msh file."));
@@ -80,13 +87,15 @@ CoarseMesh read_gmsh(const std::filesystem::path &path) {
   if (error)
     throw unreadable(error == std::errc::not_supported ? "Not a regular file" : error.message());
   check_size(size, path.string());
+  if (abaqus::has_extension(path))
+    check_text_size(size, "an Abaqus file");
 
   std::string content(size, '\0');
   errno = 0;
   std::ifstream stream(path, std::ios::binary);
   if (!stream.read(content.data(), static_cast<std::streamsize>(size)))
     throw unreadable(std::generic_category().message(errno != 0 ? errno : EIO));
-  return parse_gmsh(content, path.string());
+  return parse_mesh_file(content, path.string());
 }
 
 } // namespace wavebound

@@ -164,7 +164,14 @@ void write_refinement(const std::vector<CellKey> &refined_cells, Text &text) {
 
 } // namespace
 
-std::string to_gmsh(const CoarseMesh &mesh) {
+std::string to_gmsh(const CoarseMesh &mesh, const std::string &axes) {
+  if (axes != "xyz") {
+    CoarseMesh turned = mesh;
+    for (std::size_t v = 0; v < mesh.vertices.size(); ++v)
+      for (int d = 0; d < 3; ++d)
+        turned.vertices[v][axes[d] - 'x'] = mesh.vertices[v][d];
+    return to_gmsh(turned);
+  }
   const Layers layers = layers_of(mesh);
   Text text;
   text.line("$MeshFormat\n4.1 0 8\n$EndMeshFormat");

@@ -18,11 +18,26 @@ WaveletTable parse_table(const std::string &bytes) {
 
 TEST(WaveletTable, ReadsFilesAsPeopleSaveThem) {
   for (const std::string &bytes : std::vector<std::string>{
-           "0 1\n0.5 -2.25\n1 300", "0,1\n0.5,-2.25\n1,300\n", "0, 1\r\n0.5 , -2.25\r\n1, 300",
-           "0\t1\r0,5\t-2,25\r1\t300", "sep=;\nZeit;Wert\n0;1;\n0,5;-2,25;\n;;\n1;3,0E+02;",
+           "0 1\n0.5 -2.25\n1 300",
+           "0,1\n0.5,-2.25\n1,300\n",
+           "0, 1\r\n0.5 , -2.25\r\n1, 300",
+           "0\t1\r0,5\t-2,25\r1\t300",
+           "sep=;\nZeit;Wert\n0;1;\n0,5;-2,25;\n;;\n1;3,0E+02;",
            "\"t\",\"f, in N\"\n\"0\",\"1\"\n\"0,5\",\"-2,25\"\n\"1\",\"300\"",
            "Shot 12, 2024-05-01\n\ntime (s)  force\n# note\n0 1 # start\n\n% more\n.5 −2.25\n1 300",
            "  0.0D+00  1.0D+00\n  5.0D-01 -2.25d0\n  1.0D+00 +3.0E+02",
+           ",time,amplitude\n0,0,1\n1,0.5,-2.25\n2,1,300",
+           "# force (N)  time (s)\n1 0\n-2.25 0.5\n300 1",
+           "n;Amplitude;phase;Time\n1;1;7;0\n2;-2,25;7;0,5\n3;300;7;1",
+           "25 Hz\nt,f\n0,1\n0.5,-2.25\n1,300",
+           "0.7 Hz Ricker pulse\n0 1\n0.5 -0.225+001\n1 300",
+           "note,value,,time\nok,1,0,0\n,-2.25,1,0.5\nok,300,2,1",
+           "# dt = 0.5\n0 1\n1 -2.25\n2 300",
+           "dt = 0.5\n1\n-2.25\n300",
+           "# Sampling rate: 2 Hz\nforce\n1\n-2.25\n300",
+           "TIMESERIES A, 3 samples, 2 sps, 1970-01-01T00:00:00, SLIST, FLOAT, \n1\t-2.25\n300",
+           "TIMESERIES A, 3 samples, 2 sps, d, TSPAIR, FLOAT, \nT00 1\nT00.5 -2.25\nT01 300",
+           "DELTA: 5.0e-01\nLENGTH: 3\nSTATION: A\n1 -2.25\n300",
            ",0,1,\n,0.5,-2.25,\n,1,300,",
            as_utf16("t\tf\r\n0\t1\r\n0.5\t-2.25\r\n1\t300\r\n", false)}) {
     SCOPED_TRACE(bytes);
@@ -47,6 +62,9 @@ TEST(WaveletTable, RefusesFaultsWithTheirLine) {
            {"0.5;0\n1;1,25", {"line 2", "one decimal mark"}},
            {"0.1s 0\n1 1\n2 0", {"line 1", "0.1s"}},
            {"0 0\n1 1\ntotal 1", {"line 3", "total"}},
+           {"0.5\n1\n2", {"one column", "sampling interval"}},
+           {"t,a,b\n0,5,3\n1,2,4", {"line 2", "Name the columns"}},
+           {"TIMESERIES A, 4 samples, 2 sps, d, SLIST\n1 2 3", {"announces 4"}},
            {"t f\n0 1", {"fewer than two"}}})
     EXPECT_TRUE(is_refused([&text = bytes] { parse_table(text); }, parts)) << bytes;
 }

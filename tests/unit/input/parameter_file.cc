@@ -2,6 +2,8 @@
 
 #include <boost/algorithm/string.hpp>
 
+#include <cmath>
+
 namespace wavebound {
 namespace {
 
@@ -73,7 +75,7 @@ TEST_F(ParameterSyntax, RefusesAnEmptyFileAndADirectory) {
 TEST_F(ParameterSyntax, RefusesADecimalComma) {
   for (const char *setting :
        {"Problem/Final time=0,5", "Estimator/Damping=0,5", "Estimator/Damping=1, 2,5",
-        "Mesh/Upper corner=2,5", "Output/Receivers=0,5", "Problem/Density=2,5",
+        "Mesh/Upper corner=2,5", "Output/Receivers=0,5,1", "Problem/Density=2,5",
         "Problem/Density=box: 2,5", "Source/Shape=0,5*x", "Discretization/Time step=0,01"})
     EXPECT_TRUE(refuses({setting}, {"decimal comma"})) << setting;
   EXPECT_EQ(read({"Estimator/Damping=0.5,1,0.25"}).dampings, (std::vector{0.5, 1., 0.25}));
@@ -88,6 +90,38 @@ TEST_F(ParameterSyntax, RefusesWhatIsNotAFiniteNumber) {
     EXPECT_TRUE(refuses({setting}, {"finite number"})) << setting;
   EXPECT_TRUE(refuses({"Mesh/Refinements=1.5"}, {"whole number"}));
   EXPECT_TRUE(refuses({"Mesh/Cell type=tet"}, {"hex, simplex"}));
+}
+
+TEST_F(ParameterSyntax, RealNumbersMayBeArithmetic) {
+  const Case result = read({"Problem/Final time=2*pi", "Estimator/Damping=1/4, max(1,2)",
+                            "Problem/Attenuation=box: pow(2, -1)", "Output/Receivers=1/2,3;4,5"});
+  EXPECT_EQ(result.final_time, 2 * M_PI);
+  EXPECT_EQ(result.dampings, (std::vector{0.25, 2.}));
+  EXPECT_EQ(result.problem.materials.at(result.mesh.cells[0].region).attenuation, 0.5);
+  EXPECT_EQ(result.output.receivers, (std::vector<Point>{{0.5, 3, 0}, {4, 5, 0}}));
+  EXPECT_TRUE(refuses({"Problem/Final time=1/0"}, {"finite number"}));
+  EXPECT_TRUE(refuses({"Problem/Final time=2*x"}, {"x cannot be used"}));
+  EXPECT_TRUE(refuses({"Mesh/Subdivisions=4*4"}, {"whole number"}));
+}
+
+TEST_F(ParameterSyntax, ANegativeBaseTakesAWholeExponent) {
+  const Expression shape = read({"Source/Shape=y^floor(x)"}).problem.source.terms.at(0).shape;
+  EXPECT_DOUBLE_EQ(shape.value({3.5, -2}, 0), -8);
+  EXPECT_DOUBLE_EQ(shape.value({-1.5, -2}, 0), 0.25);
+  EXPECT_EQ(shape.value({0.5, 0}, 0), 1);
+}
+
+TEST_F(ParameterSyntax, OfIncludedValuesTheLaterHolds) {
+  const auto outer = folder.write("more/a.prm", "subsection Problem\ninclude b.prm\nend");
+  const auto inner = folder.write("more/b.prm", "set Final time = 7#seconds");
+  const std::string start = text;
+  text = "include more/a.prm\n" + start;
+  EXPECT_EQ(read().final_time, 2.5);
+  text = start + "INCLUDE more/a.prm";
+  EXPECT_EQ(read().final_time, 7);
+  EXPECT_EQ(read().input_files, (std::vector{folder.path / "case.prm", outer, inner}));
+  folder.write("more/b.prm", "include ../case.prm");
+  EXPECT_TRUE(refuses({}, {"b.prm, line 1", "cycle"}));
 }
 
 TEST_F(ParameterSyntax, RefusesAnUnknownSymbol) {
@@ -107,7 +141,8 @@ TEST_F(ParameterSyntax, AHashWithinAFileNameIsNoComment) {
   folder.write("run#2.msh", labelled_square);
   folder.write("run #3.msh", labelled_square);
   const std::string start = text;
-  for (const char *name : {"run#2.msh # note", "\"run #3.msh\"# note", "run \\#3.msh"}) {
+  for (const char *name :
+       {"run#2.msh # note", "run#2.msh#note", "\"run #3.msh\"# note", "run \\#3.msh"}) {
     text = start + "subsection Mesh\nset File = " + name + "\nend";
     EXPECT_EQ(read().mesh.cells.size(), 4U) << name;
   }

@@ -78,10 +78,10 @@ TEST_F(ReadCase, RefusesWhatTheMethodCannotDo) {
   const std::string tolerance = "Refinement/Tolerance=0.1";
   const std::string step = "Discretization/Time step=0.01";
   EXPECT_TRUE(refuses({"Discretization/Degree=9"}, {"1 to 8"}));
-  EXPECT_TRUE(refuses({simplex, "Study/Degrees=1, 4"}, {"Study/Degrees", "triangles"}));
+  EXPECT_TRUE(refuses({simplex, "Study/Degrees=1, 7"}, {"Study/Degrees", "triangles"}));
   EXPECT_TRUE(refuses({simplex, lumped}, {"degree 1 only"}));
-  EXPECT_TRUE(refuses({lumped, "Mesh/Refine where=x < 0"}, {"hanging nodes"}));
-  EXPECT_TRUE(refuses({lumped, tolerance}, {"hanging nodes"}));
+  EXPECT_NO_THROW((void)read({lumped, "Mesh/Refine where=x < 0"}));
+  EXPECT_NO_THROW((void)read({simplex, "Discretization/Degree=6"}));
   EXPECT_NO_THROW((void)read({lumped, tolerance, simplex, "Discretization/Degree=1"}));
   EXPECT_TRUE(refuses({"Discretization/CFL fraction=1"}, {"below 1"}));
   EXPECT_TRUE(refuses({"Source/Wavelet=", "Source/Shape="}, {"no source"}));
@@ -150,6 +150,19 @@ TEST_F(Labelled, BoundariesByTagOrName) {
                                                            ? BoundaryCondition::absorbing
                                                            : BoundaryCondition::dirichlet);
   }
+}
+
+TEST_F(Labelled, OtherBoundariesAreThoseThatNoListNames) {
+  const Case result =
+      read({"Problem/Dirichlet boundaries=12#left", "Problem/Other boundaries=absorbing"});
+  for (const CoarseMesh::BoundaryFace &face : result.mesh.boundary_faces) {
+    const bool is_left =
+        result.mesh.vertices[face.vertices[0]][0] + result.mesh.vertices[face.vertices[1]][0] == 0;
+    EXPECT_EQ(result.problem.conditions.at(face.part),
+              is_left ? BoundaryCondition::dirichlet : BoundaryCondition::absorbing);
+  }
+  EXPECT_TRUE(refuses({"Problem/Dirichlet boundaries=12", "Problem/Neumann boundaries=12"},
+                      {"two conditions"}));
 }
 
 TEST_F(Labelled, FaultyBoundariesListTheParts) {

@@ -184,11 +184,11 @@ TEST(GmshFile, MustHoldAllPartitions) {
 
 TEST(GmshFile, OtherFormatsGetTheCommandThatConvertsThem) {
   EXPECT_TRUE(says(verdict("Point(1) = {0, 0, 0};", "a.geo"), "gmsh a.geo -3 -o a.msh"));
-  EXPECT_TRUE(says(verdict("$ Nastran", "a b.bdf"), "gmsh \"a b.bdf\" -save -o \"a b.msh\""));
-  EXPECT_TRUE(says(verdict("*Heading", "a.inp"), "gmsh22 a.inp a.msh"));
+  EXPECT_TRUE(says(verdict("$ Nastran", "a b.bdf"), "gmsh 'a b.bdf' -save -o 'a b.msh'"));
+  EXPECT_TRUE(says(verdict("*Heading", "a.inp"), "no *ELEMENT"));
   EXPECT_TRUE(says(verdict("# vtk DataFile", "a.vtk"), "gmsh a.vtk -save -o a.msh"));
   EXPECT_TRUE(says(verdict("Point(1) = {0, 0, 0};", "a.msh"), "Gmsh script"));
-  EXPECT_TRUE(says(verdict("\xFF\xFE$"), "UTF-16"));
+  EXPECT_TRUE(says(verdict("\xFF\xFE$"), "not plain text"));
   EXPECT_TRUE(says(verdict(" \n"), "empty"));
 }
 

@@ -30,7 +30,8 @@ int element_type_number(const CellType &type);
 /// Gmsh's number for a corner of CellType, and the other way round.
 int gmsh_corner(const CellType &type, int corner);
 
-/// Whether the nodes past the corners lie on the edges and faces that the corners span.
-bool is_straight_sided(const ElementType &type, const Point *nodes);
+/// Whether the nodes past the corners lie on the edges and faces that the corners span, given
+/// that each node may be `rounding` away from its true place.
+bool is_straight_sided(const ElementType &type, const Point *nodes, double rounding);
 
 } // namespace wavebound::gmsh

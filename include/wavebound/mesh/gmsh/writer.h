@@ -8,6 +8,7 @@ namespace wavebound {
 ///
 /// parse_gmsh() gives back the identical mesh, provided that its boundary faces and labels are in
 /// use and ordered as that function orders them. Boxes and refined meshes are.
-std::string to_gmsh(const CoarseMesh &mesh);
+/// `axes`, as in MeshFile, puts a vertical section back into its plane.
+std::string to_gmsh(const CoarseMesh &mesh, const std::string &axes = "xyz");
 
 } // namespace wavebound
