@@ -1,4 +1,5 @@
 """tools/plot draws what a run has written, and tools/paper draws the figures of doc/paper.md."""
+import json
 import os
 import re
 import runpy
@@ -51,7 +52,7 @@ def curves(axes):
 def test_single_run_is_drawn_and_moved_aside_by_the_next(wavebound):
     case = LINE | {"Output/Receivers": "-1; 0; 3"}
     directory = wavebound(case).directory
-    assert drawn(directory) == {"history", "receivers"}
+    assert drawn(directory) == {"history_bound", "history", "receivers"}
     wavebound(case)
     assert not (directory / "plots").exists()
 
@@ -60,7 +61,9 @@ def test_study_shows_the_numbers_of_its_table(wavebound, plot):
     run = wavebound(LINE | {"Study/Levels": 3, "Study/Degrees": [1, 2],
                             "Study/CFL fractions": [0.9, 0.5], "Estimator/Damping": [1, 0.2]})
     figures = dict(plot.all_figures(run.directory))
-    assert set(figures) == {"history", "effectivity_cfl_rho1", "effectivity_cfl_rho0.2"} | {
+    assert set(figures) == {"history_bound", "history", "effectivity_cfl_rho1",
+                            "effectivity_cfl_rho0.2", "convergence_peak_cfl0.9",
+                            "convergence_peak_cfl0.5"} | {
         f"{kind}_rho{damping}_cfl{fraction}" for damping in (1, 0.2) for fraction in (0.9, 0.5)
         for kind in ("convergence", "convergence_measures", "effectivity")}
 
@@ -68,6 +71,8 @@ def test_study_shows_the_numbers_of_its_table(wavebound, plot):
     rows = table[(table["degree"] == 2) & (table["cfl_fraction"] == 0.5) & (table["damping"] < 1)]
     for name, panel, label, column in [
             ("convergence_rho0.2_cfl0.5", 1, "$M$", "M"),
+            ("convergence_peak_cfl0.5", 1, "largest true error", "peak_error"),
+            ("convergence_peak_cfl0.5", 3, "bound at every time", "relative_peak_bound"),
             ("convergence_measures_rho0.2_cfl0.5", 5, "quartic $w$", "et_w"),
             ("effectivity_rho0.2_cfl0.5", 1, "bound", "bound_effectivity"),
             ("effectivity_cfl_rho0.2", 3, "CFL fraction 0.5", "effectivity")]:
@@ -75,10 +80,12 @@ def test_study_shows_the_numbers_of_its_table(wavebound, plot):
                                    np.column_stack([rows["mesh_size"], rows[column]]))
 
 
-@pytest.mark.parametrize("scaling, orders", [("h", [2, 3]), ("h^1.5", [3, 4.5])])
-def test_reference_slopes_follow_the_time_step(wavebound, plot, scaling, orders):
+@pytest.mark.parametrize("scaling, time_order, orders",
+                         [("h", 2, [2, 3]), ("h^1.5", 2, [3, 4.5]), ("h", 4, [3, 4])])
+def test_reference_slopes_follow_the_time_step(wavebound, plot, scaling, time_order, orders):
     run = wavebound(LINE | {"Study/Levels": 2, "Study/Degrees": 3, "Estimator/Damping": 1,
-                            "Study/Time step scaling": scaling})
+                            "Study/Time step scaling": scaling,
+                            "Discretization/Time order": time_order})
     axes = dict(plot.all_figures(run.directory))["convergence_rho1"].axes[0]
     steps = [np.diff(np.log(points), axis=0)[0]
              for label, points in curves(axes).items() if label.startswith("_")]
@@ -91,7 +98,8 @@ def test_saved_mesh_is_finest_at_the_reentrant_corner(wavebound, plot, cells):
     run = wavebound(REPOSITORY / "parameter_files" / f"adaptive_lshape_{cells}.prm",
                     *overrides({"Refinement/Tolerance": 0.05, "Output/Snapshots": 0}))
     figures = dict(plot.all_figures(run.directory))
-    assert set(figures) == {"convergence_rho1", "history", "mesh"}
+    assert set(figures) == {"history_bound", "history", "convergence_peak", "convergence_rho1",
+                            "mesh"}
     np.testing.assert_array_equal(curves(figures["convergence_rho1"].axes[0])["bound"][:, 0],
                                   run.table("convergence")["dofs"])
 
@@ -104,13 +112,89 @@ def test_saved_mesh_is_finest_at_the_reentrant_corner(wavebound, plot, cells):
 
 @pytest.mark.parametrize("points, offsets, label", [
     ([[1, 5], [1, 7], [1, 6]], [5, 7, 6], "receiver position $y$"),
-    ([[0, 0], [1, 1], [2, 0]], [1, 2, 3], "receiver at"),
+    ([[6, 8], [3, 4], [0, 0]], [0, 5, 10], "distance along the line from (6, 8)"),
+    ([[0, 0], [1, 1], [2, 0]], [1, 2, 3], "receiver"),
+    ([[1, 1], [1, 1], [1, 1]], [1, 2, 3], "receiver"),
     ([], [1, 2, 3], "receiver")])
 def test_silent_traces_lie_at_their_receivers(plot, points, offsets, label):
     table = {"time": np.arange(2.0)} | {f"receiver_{i}": np.zeros(2) for i in (1, 2, 3)}
     (_, figure), = plot.receiver_figures(table, np.array(points, ndmin=2))
-    assert [line.get_ydata()[0] for line in figure.axes[0].lines] == offsets
+    assert [line.get_ydata()[0] for line in figure.axes[0].lines] == pytest.approx(offsets)
     assert figure.axes[0].get_ylabel() == label
+
+
+def test_station_names_are_shown_as_the_user_wrote_them(plot, tmp_path):
+    (tmp_path / "receivers.csv").write_text(
+        'time,\'=A1,"Zürich, ""$\\x$""",time\n0,0,0,0\n1,1,2,3\n', encoding="utf-8")
+    axes = dict(plot.all_figures(tmp_path))["receivers"].axes[0]
+    assert [label.get_text() for label in axes.get_yticklabels()] == [
+        "=A1", r'Zürich, "\$\x\$"', "time"]
+    assert list(axes.lines[2].get_xdata()) == [0, 1]
+    assert drawn(tmp_path) == {"receivers"}
+
+
+@pytest.mark.parametrize("step, label, ends", [
+    ((2, 0), "receiver position $x$", (-1, 79)), ((0, 0, -1), "receiver position $z$", (-39.5, .5)),
+    ((3, -4), "distance along the line from (0, 0)", (-2.5, 197.5))])
+def test_many_receivers_on_a_line_make_a_gather(plot, step, label, ends):
+    numbers = np.array([0, *np.random.default_rng(1).permutation(np.arange(1, 40))])
+    table = {"time": np.arange(3.0)} | {f"S{n}": np.array([0, n, -n]) for n in numbers}
+    (_, figure), = plot.receiver_figures(table, np.outer(numbers, step) + 0.)
+    axes = figure.axes[0]
+    assert (axes.get_xlabel(), axes.get_ylim()) == (label, (2.5, -0.5))
+    assert axes.get_xlim() == pytest.approx(ends)
+    from_left = sorted(numbers, reverse=sum(step) < 0 and "position" in label)
+    assert list(axes.images[0].get_array()[1]) == from_left
+    assert [name.get_text() for name in axes.child_axes[0].get_xticklabels()] == [
+        f"S{n}" for n in from_left]
+
+
+@pytest.mark.parametrize("measure", ["peak", "damped"])
+def test_bound_leads_and_each_tolerance_is_drawn_beside_its_own_measure(plot, tmp_path, measure):
+    (tmp_path / "history.csv").write_text(
+        "time,R,bound,bound_now,norm_now,error_now\n1,1,2,0.1,4,0.02\n2,1,2,0.2,3,0.08\n")
+    assert curves(next(plot.all_figures(tmp_path))[1].axes[0])["bound"][1, 1] == 0.2
+
+    (tmp_path / "summary.json").write_text(json.dumps({
+        "final_time": 2, "peak_norm": 4, "peak_bound": 0.20001, "results": [{"solution_norm": 30}],
+        "tolerance": {"measure": measure, "value": 0.1}}))
+    (name, leading), (_, history) = plot.all_figures(tmp_path)
+    assert name == "history_bound" and "never exceeds 5.01 %" in leading.axes[0].get_title()
+    assert {label: list(points[:, 1]) for label, points in curves(leading.axes[0]).items()} == {
+        "bound": [0.025, 0.05], "true error": [0.005, 0.02], "norm of the solution": [1, 0.75]
+    } | ({"tolerance 10 %": [0.1, 0.1]} if measure == "peak" else {})
+    damped = curves(history.axes[0])
+    assert damped["tolerance 10 %"][0, 1] == 3 if measure == "damped" else len(damped) == 2
+
+
+def test_cycles_that_were_given_up_stand_apart(plot, tmp_path):
+    (tmp_path / "summary.json").write_text('{"tolerance": {"measure": "peak", "value": 0.01}}')
+    (tmp_path / "convergence.csv").write_text(
+        "level,degree,dofs,final_time,damping,bound,peak_bound,peak_norm\n"
+        "0,2,10,8,1,5,1,2\n1,3,40,3,1,1,0.1,1\n2,5,90,8,1,0.1,0.01,2\n")
+    figures = dict(plot.all_figures(tmp_path))
+    relative = curves(figures["convergence_peak"].axes[1])
+    assert relative["bound at every time"].tolist() == [[0, 0.5], [2, 0.005]]
+    assert relative["given up early"].tolist() == [[1, 0.1]]
+    assert relative["tolerance 1 %"][0, 1] == 0.01
+    damped, = figures["convergence_rho1"].axes
+    assert curves(damped)["bound"].tolist() == [[10, 5], [90, 0.1]]
+
+
+@pytest.mark.parametrize("kind, count", [(9, 6), (16, 8), (10, 9)])
+def test_second_order_cells_are_drawn_curved(plot, tmp_path, kind, count):
+    """The cell's lower side is the parabola y = x (x - 1). A quadrilateral is refined once."""
+    nodes = [f"{x} {y + x * (x - 1)} 0" for x, y in plot.REFERENCE_NODES[count]]
+    tags = [str(tag + 1) for tag in range(count)]
+    (tmp_path / "final_mesh.msh").write_text("\n".join([
+        "$MeshFormat", "4.1 0 8", "$EndMeshFormat", "$Nodes", f"1 {count} 1 {count}",
+        f"2 1 0 {count}", *tags, *nodes, "$EndNodes", "$Elements", "1 1 1 1", f"2 1 {kind} 1",
+        " ".join(["1", *tags]), "$EndElements",
+        *["$WaveboundRefinement", "1", "1", "0 1", "$EndWaveboundRefinement"] * (count > 6), ""]))
+    x, y = plot.read_cells(tmp_path / "final_mesh.msh").T
+    assert x.shape[1] == (4 if count > 6 else 1)
+    height = y - x * (x - 1)
+    assert height.min() > -1e-12 and len(np.unique(x[height < 1e-12])) > 5
 
 
 def test_missing_columns_empty_fields_and_half_a_line(tmp_path):
