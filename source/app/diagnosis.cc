@@ -1,5 +1,7 @@
 #include <wavebound/app/diagnosis.h>
 #include <wavebound/base/format.h>
+#include <wavebound/fe/grid_misfit.h>
+#include <wavebound/problem/medium.h>
 
 #include <iomanip>
 #include <set>
@@ -51,6 +53,11 @@ Resolution::Resolution(const Space &space, const Load &load) {
   node_time = space.max_over_cells([&](const CellClass &cell) {
     return cell.geometry.size() / (space.element().degree() * cell.material.wave_speed);
   });
+  for (const GridMisfit &misfit : wavebound::grid_misfits(space))
+    grid_misfits.push_back(
+        concat(std::fixed, std::setprecision(2), "It is for the ", misfit.quantity,
+               " as meshed, which differs from the grid by up to ", 100 * misfit.largest,
+               " %, and by ", 100 * misfit.mean, " % in the mean."));
   if (frequency > 0)
     points_per_wavelength = 1 / (highest_frequency() * node_time);
 }
@@ -78,6 +85,11 @@ Summary::Plan describe_plan(const Case &given, const Resolution &resolution) {
   if (has_condition(given, BoundaryCondition::absorbing))
     plan.conditions.emplace_back("It is for the problem with these absorbing boundaries. What they "
                                  "reflect, and an open medium would not, is not counted.");
+  if (const auto &medium = given.problem.medium; medium && medium->sponge)
+    plan.conditions.push_back(concat("That problem has a sponge of width ", medium->sponge->width,
+                                     " along them, in which the wave is attenuated."));
+  plan.conditions.insert(plan.conditions.end(), resolution.grid_misfits.begin(),
+                         resolution.grid_misfits.end());
   return plan;
 }
 

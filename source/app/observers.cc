@@ -1,6 +1,7 @@
 #include <wavebound/app/known_solution.h>
 #include <wavebound/app/observers.h>
 #include <wavebound/estimate/approximation_constant.h>
+#include <wavebound/estimate/medium_defects.h>
 
 #include <algorithm>
 
@@ -17,11 +18,16 @@ std::unique_ptr<Estimator> make_estimator(const Case &given, const Discretizatio
   const auto find_constant = [&discretization, tolerance](Equilibrator &equilibrator) {
     return approximation_constant(discretization.operators, equilibrator, tolerance);
   };
+  std::vector<std::shared_ptr<FurtherDefects>> further;
+  if (given.compute == Compute::bound)
+    if (auto misfit = MediumDefects::create(discretization.space, discretization.times.grid))
+      further.push_back(std::move(misfit));
   return std::make_unique<Estimator>(
       discretization.space, discretization.load,
       Estimator::Settings{discretization.times, discretization.schedule.dampings,
                           given.compute == Compute::bound, memory.n_columns, memory.matrix_budget,
-                          memory.may_compress, discretization.resolution.frequency, find_constant});
+                          memory.may_compress, discretization.resolution.frequency, find_constant,
+                          further});
 }
 
 } // namespace

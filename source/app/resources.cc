@@ -5,6 +5,7 @@
 #include <wavebound/base/memory_pools.h>
 #include <wavebound/mesh/cell_geometry.h>
 #include <wavebound/mesh/cell_map.h>
+#include <wavebound/problem/medium.h>
 
 #include <iomanip>
 #include <set>
@@ -72,7 +73,12 @@ MemoryPlan::MemoryPlan(const Case &given, const int n_ranks) {
                  !given.problem.source.function;
   matrix_budget = estimates ? std::max(3e8 / n_ranks, 2500 * dofs) : 0;
   const double matrices = 350 * nodes_per_cell * nodes_per_cell;
-  const double unshared = count_shapes(given.mesh, n_cells) / n_ranks * matrices;
+  const Medium *medium = given.problem.medium.get();
+  const bool varies =
+      medium != nullptr && std::any_of(medium->regions.begin(), medium->regions.end(),
+                                       [](const RegionMedium &region) { return region.varies(); });
+  const double n_unlike = varies ? n_cells : count_shapes(given.mesh, n_cells);
+  const double unshared = n_unlike / n_ranks * matrices;
 
   // Longer blocks spread the cost of building unshared matrices, and the overhead on small meshes.
   n_columns = estimates || measures ? 64 : 32;
@@ -91,9 +97,11 @@ MemoryPlan::MemoryPlan(const Case &given, const int n_ranks) {
   const double front = n_open * ((may_compress ? 16 : 48) * nodes_per_cell * n_columns +
                                  (unshared > kept ? matrices : 0));
   const double multigrid = given.compute == Compute::bound ? 200 * nodes_per_cell : 0;
+  const double coefficients =
+      !varies ? 0 : nodes_per_cell * (type.simplex ? 16 * nodes_per_cell : 30 << type.dim);
   constexpr double libraries = 2e8;
   bytes = libraries + 400 * type.dim * n_coarse * (type.simplex ? 0.1 : 1) +
-          cells * (400 * type.dim + 30 * nodes_per_cell + multigrid) +
+          cells * (400 * type.dim + 30 * nodes_per_cell + multigrid + coefficients) +
           dofs * vectors * sizeof(double) + kept + front;
 }
 

@@ -1,6 +1,7 @@
 #include <wavebound/app/restart.h>
 #include <wavebound/base/format.h>
 #include <wavebound/base/hash.h>
+#include <wavebound/problem/medium.h>
 #include <wavebound/stepping/time_loop.h>
 
 namespace wavebound {
@@ -84,6 +85,8 @@ Json fingerprints(const Case &given) {
     if (material.attenuation > 0)
       materials = mix_real(materials, material.attenuation);
   }
+  if (problem.medium)
+    materials = mix(materials, problem.medium->fingerprint());
   std::uint64_t boundaries = 0;
   for (const auto &face : given.mesh.boundary_faces)
     boundaries = mix(boundaries, static_cast<int>(problem.conditions[face.part]));

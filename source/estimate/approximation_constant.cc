@@ -41,8 +41,13 @@ DualityConstants duality_constants(const Space &space, const double constant) {
       continue;
     const double m = type.simplex ? type.dim : 1;
     const double ratio = m * areas / properties.geometry.min_determinant();
-    of_square = std::max(of_square, properties.material.wave_speed * ratio);
-    of_product = std::max(of_product, 2 * properties.geometry.poincare_diameter() * ratio / m);
+    const Interval mu = properties.density_range();
+    const Interval kappa = properties.stiffness_range();
+    const double impedance = std::sqrt(mu.upper) * std::sqrt(kappa.upper);
+    const double contrast = impedance / std::sqrt(mu.lower) / std::sqrt(kappa.lower);
+    of_square = std::max(of_square, impedance / mu.lower * ratio);
+    of_product =
+        std::max(of_product, 2 * properties.geometry.poincare_diameter() * contrast * ratio / m);
   }
   const Communicator &comm = space.communicator();
   const double square = comm.max(of_square) * constant * constant;

@@ -45,7 +45,9 @@ std::optional<double> box_constant(const Space &space) {
            -space.max_over_cells([&](const CellClass &cell) { return -(cell.material.*property); });
   };
   if (type.simplex || !is_uniform(&Material::density) || !is_uniform(&Material::wave_speed) ||
-      space.max_over_cells([&](const CellClass &cell) { return !is_aligned(cell, type.dim); }) > 0)
+      space.max_over_cells([&](const CellClass &cell) {
+        return !is_aligned(cell, type.dim) || cell.density_degree() + cell.stiffness_degree() > 0;
+      }) > 0)
     return std::nullopt;
 
   Point lower{HUGE_VAL, HUGE_VAL, HUGE_VAL};

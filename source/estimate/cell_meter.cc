@@ -89,9 +89,9 @@ void CellMeter::load_cell(const std::size_t cell, const CellFields &fields) {
   view->gather(&StepBlock::gather_solutions, cell, fields.values);
   faces.load(*view, cell, fields);
   gather_modes(&StepBlock::gather_accelerations, cell, fields.notes);
-  if (const double gamma = properties.material.attenuation; gamma > 0)
-    add_rows(gamma, gather_modes(&StepBlock::gather_velocities, cell, rows(velocities)),
-             fields.notes, space.element().size());
+  if (properties.material.attenuation > 0)
+    data.residual->add_damping(gather_modes(&StepBlock::gather_velocities, cell, rows(velocities)),
+                               fields.notes);
   data.residual->load_moments(*data.source, view->source_coefficients(), fields.notes,
                               fields.moments);
   if (cell < space.n_owned_cells())
@@ -102,7 +102,7 @@ void CellMeter::measure_cell(const Cell &cell) {
   const int n = space.element().size();
   const ConstRows y = cell.flux.coefficients;
   cell.flux.matrices.gradient.apply(y, rows(first));
-  on_domain.gradient.add_squares(rows(first), n);
+  on_domain.gradient.add_squares(rows(first), n, 1 / cell.flux.matrices.gradient_inflation);
   on_domain.velocity.add_squares(cell.residual->mass_coordinates(y, rows(first)), n,
                                  cell.residual->mass_weight());
 
@@ -135,9 +135,11 @@ void CellMeter::measure_residual(const Cell &cell) {
 
   if (scheme.is_leapfrog()) {
     flux.flux_element().gradient_moments().apply(cell.flux.residual_moments, rows(first));
-    products.mixed.add_mixed(rows(first), cell.accelerations, n);
-    cell.flux.matrices.gradient.apply(cell.accelerations, rows(second));
-    products.second.add_squares(rows(second), n);
+    const CellMatrices &matrices = cell.flux.matrices;
+    products.mixed.add_mixed(rows(first), cell.accelerations, n, matrices.norm_inflation);
+    matrices.gradient.apply(cell.accelerations, rows(second));
+    products.second.add_squares(rows(second), n,
+                                matrices.norm_inflation / matrices.gradient_inflation);
     on_domain.acceleration.add(products.second);
   }
   if (!options.with_bounds)
@@ -255,6 +257,8 @@ void CellMeter::measure_time_defect(const Cell &cell, const ConstRows z) {
                         residual.mass_coordinates(z, rows(second)), n,
                         gamma * gamma * residual.mass_weight(),
                         on_domain.means.rows()[DomainProducts::attenuation]);
+    residual.damping_rest().apply(v, rows(first));
+    on_domain.damping_rest.add_squares(rows(first), residual.damping_rest().n_rows());
   }
 }
 

@@ -1,7 +1,8 @@
 #include <wavebound/estimate/cell_residual.h>
-#include <Eigen/Cholesky>
 #include <wavebound/fe/higher_modes.h>
 #include <wavebound/lac/gram_factor.h>
+
+#include <Eigen/Cholesky>
 
 #include <cmath>
 
@@ -11,22 +12,45 @@ namespace {
 
 /// (μχⱼ, χᵢ), never lumped.
 RowMatrix true_mass(const Element &element, const CellClass &cell, ModeProducts &integrator) {
-  const double density = cell.material.density;
-  if (cell.geometry.is_affine())
-    return density * cell.geometry.max_determinant() *
-           RowMatrix::Identity(element.size(), element.size());
-  const int n_points = element.degree() + 2;
+  if (cell.has_uniform_mass())
+    return cell.mass_range().upper * RowMatrix::Identity(element.size(), element.size());
+  if (element.type().simplex)
+    return modal_mass(element, cell, false) * element.to_nodes();
+  const int n_points = cell.n_mass_points(element);
   const Quadrature &rule = element.tables(n_points).rule;
-  return integrator.sum(
-      n_points, density * rule.weights.cwiseProduct(cell.geometry.determinants(rule.points)));
+  return integrator.sum(n_points, rule.weights.cwiseProduct(cell.masses(rule.points)));
+}
+
+/// The rule that integrates the square of μ det J times a polynomial of the element.
+const Element::Tables &tables_for_rest(const Element &element, const CellClass &cell) {
+  return element.tables(element.degree() + cell.density_degree() +
+                        (cell.geometry.is_affine() ? 1 : element.type().dim));
+}
+
+/// What the modes, and on a distorted cell the higher ones, leave of μ det J χⱼ.
+RowMatrix mass_beyond(const Element &element, const CellClass &cell) {
+  const auto &tables = tables_for_rest(element, cell);
+  const Vector roots = tables.rule.weights.cwiseSqrt();
+  Matrix rest = roots.cwiseProduct(cell.masses(tables.rule.points)).asDiagonal() * tables.modes;
+  const auto take_out = [&](const Matrix &modes) {
+    const Matrix basis = roots.asDiagonal() * modes;
+    rest -= basis * Matrix(basis.transpose() * rest);
+  };
+  take_out(tables.modes);
+  if (!cell.geometry.is_affine())
+    take_out(higher_modes(element.type(), element.degree(), tables.rule.points));
+  return gram_factor(rest.transpose() * rest);
+}
+
+/// At least the mean of 1/w, from its range and its mean: 1/w is convex, so it is below the chord.
+double mean_reciprocal(const Interval &range, const double mean) {
+  return (range.lower + range.upper - mean) / range.lower / range.upper;
 }
 
 /// (μχⱼ, χᵢ) for the higher modes χᵢ.
 RowMatrix higher_mass(const Element &element, const CellClass &cell) {
-  const auto &tables = element.tables(element.degree() + element.type().dim);
-  const Vector weights =
-      cell.material.density *
-      tables.rule.weights.cwiseProduct(cell.geometry.determinants(tables.rule.points));
+  const auto &tables = tables_for_rest(element, cell);
+  const Vector weights = tables.rule.weights.cwiseProduct(cell.masses(tables.rule.points));
   const Matrix weighted = weights.asDiagonal() * tables.modes;
   return higher_modes(element.type(), element.degree(), tables.rule.points).transpose() * weighted;
 }
@@ -37,35 +61,42 @@ RowMatrix higher_mass(const Element &element, const CellClass &cell) {
 double projection_constant(const Element &element, const CellClass &cell) {
   const int k = element.degree();
   const int m = element.type().simplex ? k + 1 + element.type().dim : k + 2;
-  return cell.geometry.poincare_diameter() /
-         (2 * cell.material.wave_speed * std::sqrt((k + 1) * m));
+  const double speed = std::sqrt(cell.stiffness_range().lower / cell.density_range().upper);
+  return cell.geometry.poincare_diameter() / (2 * speed * std::sqrt((k + 1) * m));
 }
 
 CellResidual::CellResidual(const Space &space, const CellClass &cell, const CellMatrices &matrices,
                            ModeProducts &integrator)
     : poincare_constant(cell.poincare_constant()),
-      projection(projection_constant(space.element(), cell)) {
+      projection(projection_constant(space.element(), cell)),
+      attenuation(cell.material.attenuation) {
   const Element &element = space.element();
   const int n = element.size();
-  const bool affine = cell.geometry.is_affine();
-  const bool sparse = affine && !element.type().simplex;
-  const double density = cell.material.density;
+  const bool uniform = cell.has_uniform_mass();
+  const bool sparse = uniform && !element.type().simplex;
   const RowMatrix exact = true_mass(element, cell, integrator);
   const RowMatrix used =
       space.is_lumped() ? RowMatrix(modal_mass(element, cell, true) * element.to_nodes()) : exact;
   negative_mass = {-used, sparse};
 
-  // 1/det J is convex in det J, so its mean is below the chord.
-  const double least = cell.geometry.min_determinant();
-  const double most = cell.geometry.max_determinant();
-  const double mean_inverse = (least + most - exact(0, 0) / density) / least / most;
-  weights = {mean_inverse / density, 1 / (density * least), mean_inverse,
-             projection * projection / (density * most), affine ? density * most : 1};
+  const CellGeometry &geometry = cell.geometry;
+  const Quadrature &rule = element.tables(2).rule;
+  const double mean_determinant =
+      rule.weights.dot(geometry.determinants(rule.points)) / rule.weights.sum();
+  const Interval masses = cell.mass_range();
+  weights = {
+      mean_reciprocal(masses, exact(0, 0)), 1 / masses.lower,
+      mean_reciprocal({geometry.min_determinant(), geometry.max_determinant()}, mean_determinant),
+      projection * projection / masses.upper, uniform ? masses.upper : 1};
 
-  if (!affine) {
+  if (!geometry.is_affine())
     higher = {-higher_mass(element, cell), false};
+  if (cell.density_degree() > 0)
+    beyond = {mass_beyond(element, cell), false};
+  if (!uniform)
     mass_factor = {gram_factor(exact), false};
-  }
+  if (cell.attenuation_degree() > 0)
+    set_damping(space, cell, used);
   if (!space.is_lumped())
     return;
 
@@ -88,6 +119,29 @@ CellResidual::CellResidual(const Space &space, const CellClass &cell, const Cell
       sparse};
 }
 
+void CellResidual::set_damping(const Space &space, const CellClass &cell,
+                               const RowMatrix &used_mass) {
+  const Element &element = space.element();
+  damping = Matrix(used_mass).llt().solve(
+      Matrix(modal_damping(element, cell, space.is_lumped()) * element.to_nodes()));
+  const int weight_degree =
+      cell.density_degree() + (cell.geometry.is_affine() ? 0 : element.type().dim - 1);
+  const auto &tables =
+      element.tables(element.degree() + cell.attenuation_degree() + weight_degree / 2 + 1);
+  const auto &[points, rule_weights] = tables.rule;
+  Matrix rest = cell.medium->attenuation.values(points).asDiagonal() * tables.modes;
+  rest.noalias() -= tables.modes * Matrix(damping);
+  rest.array().colwise() *= rule_weights.cwiseProduct(cell.masses(points)).array().sqrt();
+  undamped = {gram_factor(rest.transpose() * rest), false};
+}
+
+void CellResidual::add_damping(const ConstRows velocities, const Rows accelerations) const {
+  if (damping.size() > 0)
+    multiply_add(damping, velocities, accelerations);
+  else
+    add_rows(attenuation, velocities, accelerations, negative_mass.n_rows());
+}
+
 void CellResidual::load_moments(const CellSource &source, const ConstRows coefficients,
                                 const ConstRows accelerations, const Rows moments) const {
   negative_mass.apply(accelerations, moments);
@@ -103,11 +157,17 @@ void CellResidual::add_lumped_mean(const ConstRows accelerations, const Rows row
 int CellResidual::rest(const CellSource &source, const ConstRows coefficients,
                        const ConstRows accelerations, const Rows coordinates) const {
   higher.apply(accelerations, coordinates);
+  const Rows unshared = coordinates.from(higher.n_rows());
+  beyond.apply(accelerations, unshared);
   if (source.vanishes())
-    return higher.n_rows();
+    return higher.n_rows() + beyond.n_rows();
   multiply_add(source.higher_moments, coefficients, coordinates);
-  multiply(source.rest, coefficients, coordinates.from(higher.n_rows()));
-  return higher.n_rows() + static_cast<int>(source.rest.rows());
+  multiply(source.rest, coefficients, unshared.from(beyond.n_rows()));
+  const int n_unshared = beyond.n_rows() + static_cast<int>(source.rest.rows());
+  // Those two parts have no common basis, and ‖a + b‖² ≤ 2‖a‖² + 2‖b‖².
+  if (beyond.n_rows() > 0)
+    as_matrix(unshared, n_unshared, unshared.width) *= M_SQRT2;
+  return higher.n_rows() + n_unshared;
 }
 
 ConstRows CellResidual::mass_coordinates(const ConstRows v, const Rows scratch) const {
@@ -119,7 +179,8 @@ ConstRows CellResidual::mass_coordinates(const ConstRows v, const Rows scratch) 
 
 std::size_t CellResidual::bytes() const {
   return sizeof(*this) + negative_mass.bytes() + lumping.bytes() + lumping_lift.bytes() +
-         higher.bytes() + mass_factor.bytes();
+         higher.bytes() + beyond.bytes() + mass_factor.bytes() + bytes_of(damping) +
+         undamped.bytes();
 }
 
 } // namespace wavebound

@@ -199,6 +199,9 @@ void Estimator::follow_intervals(const StepBlock &block, const DomainProducts &p
   const Profile &velocity = profiles.at(Integrals::velocity);
   const Profile &gradient = profiles.at(Integrals::gradient);
   PeakBound::InitialErrors initial{velocity.at_end(0), gradient.at_end(0)};
+  if (range.begin < 0)
+    initial.gradient *= std::sqrt(rule_inflation(space.max_over_cells(
+        [](const CellClass &cell) { return cell.geometry.is_affine() ? 0 : cell.rule_error; })));
   if (peak_bound)
     for (const auto &defects : options.further_defects)
       defects->add(block, terms, range.begin < 0 ? &initial : nullptr);

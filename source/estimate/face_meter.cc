@@ -23,26 +23,27 @@ void FaceMeter::measure(const BlockView &block, const std::size_t cell, const Ce
   const Element &element = space.element();
   const Element &trace = element.face();
   const CellClass &properties = space.cell_class(cell);
-  const double impedance = properties.material.impedance();
-  const auto &tables = trace.tables(properties.n_gauss_points(element.degree()));
-  const int n_points = tables.rule.size();
-  RowBuffer outflow(n_points, block.width());
-  RowBuffer other(n_points, block.width());
 
   on_cell.boundary.clear(block.basis());
   for (int face = 0; face < element.type().n_faces(); ++face) {
     if (!space.absorbs(cell, face))
       continue;
+    const FaceRule &rule = space.face_rule(cell, face);
+    const auto &tables = trace.tables(rule.n_points);
+    const int n_points = tables.rule.size();
+    RowBuffer outflow(n_points, block.width());
+    RowBuffer other(n_points, block.width());
+
     // To the values at the Gauss points, times the root of the weight in the norm of fluxes.
     const auto points = on_face(element.type(), face, tables.rule.points);
     Matrix of_moments = tables.modes * basis.to_modal_moments;
     Matrix of_nodes = Matrix::Zero(n_points, element.size());
     of_nodes(Eigen::all, element.face_nodes(face)) = tables.shapes;
+    const Vector weights = properties.face_weights(face, points);
     for (int q = 0; q < n_points; ++q) {
-      const double measure = properties.geometry.face_measure(face, points[q]);
-      const double root = std::sqrt(tables.rule.weights[q] * measure / impedance);
-      of_moments.row(q) *= root / measure;
-      of_nodes.row(q) *= root * impedance;
+      const double root = std::sqrt(rule.inflation * tables.rule.weights[q] / weights[q]);
+      of_moments.row(q) *= root;
+      of_nodes.row(q) *= root * weights[q];
     }
     const Matrix of_modes = of_nodes * element.to_nodes();
 

@@ -62,10 +62,11 @@ void PeakBound::add(const Step interval, const IntervalTerms &terms,
   if (constants) {
     const Split q1 = terms.residual_rate + solver_term(1, terms, *constants);
     const Split q2 = terms.residual_acceleration + solver_term(2, terms, *constants);
+    const double gamma = constants->attenuation + terms.attenuation_misfit;
     const Split unsolved(Split::solver, amplifications[0] * terms.solver);
-    gather(&Course::duality,
-           terms.source + unsolved + (q2 + q1 * constants->attenuation) * constants->volume,
-           terms.flux, terms.boundary + q1 * constants->boundary);
+    gather(&Course::duality, terms.source + unsolved + (q2 + q1 * gamma) * constants->volume,
+           terms.flux + Split(Split::medium, terms.stiffness_misfit * q1.total()),
+           terms.boundary + q1 * constants->boundary);
   }
 
   const Split square = update_peaks(terms, terms.largest, constants).square();

@@ -39,6 +39,7 @@ std::vector<IntervalTerms> PeakTerms::evaluate(const DomainProducts &products,
                               of_differences(products.time_defect.second, n);
   const Profile mean = value(products.mean, n);
   const Profile slow = value(products.slow_oscillation, n);
+  const Profile undamped = value(products.damping_rest, n);
   std::vector<Profile> lifts, lift_rates;
   for (const LaggedProducts *lift : {&products.lift, &products.rest, &products.uncertain_flux}) {
     lifts.push_back(value(*lift, n));
@@ -71,7 +72,8 @@ std::vector<IntervalTerms> PeakTerms::evaluate(const DomainProducts &products,
         Split(Split::absorption, root_mean(DomainProducts::attenuation)) +
         Split(Split::sampling, root_of_square(source.sampling[i] / grid.time_step)) +
         Split(Split::dispersion, root_of_square(source.uncertainty[i] / grid.time_step) +
-                                     mean.root_mean_square(i) + slow.root_mean_square(i));
+                                     mean.root_mean_square(i) + slow.root_mean_square(i) +
+                                     undamped.root_mean_square(i));
     terms.flux = Split(Split::time_step, shift_gradient.root_mean_square(i)) +
                  Split(Split::dispersion, sum(lift_rates, &Profile::root_mean_square));
     terms.boundary = {Split::absorption, root_mean(DomainProducts::boundary)};

@@ -16,7 +16,7 @@ DomainProducts::DomainProducts(const TimeScheme &scheme, const int n_columns)
       gradient(longest_lag_of(scheme), n_columns), residual(gradient),
       residual_curvature(longest_lag_of(scheme) - 2, n_columns, 2), acceleration(2, n_columns),
       mean(gradient), imbalance(0, n_columns), lift(gradient), rest(gradient),
-      slow_oscillation(gradient), uncertain_flux(gradient), shift(velocity),
+      slow_oscillation(gradient), damping_rest(gradient), uncertain_flux(gradient), shift(velocity),
       shift_gradient(velocity), time_defect(longest_lag_of(scheme) - 2, longest_lag_of(scheme) - 2,
                                             longest_lag_of(scheme) - scheme.order, n_columns),
       means(n_means, n_columns) {}
@@ -25,7 +25,7 @@ DomainProducts::DomainProducts(const TimeScheme &scheme, const int n_columns)
 void DomainProducts::sum_over_ranks(const Communicator &comm) {
   for (LaggedProducts *products :
        {&velocity, &gradient, &residual, &residual_curvature, &acceleration, &mean, &imbalance,
-        &lift, &rest, &slow_oscillation, &shift, &shift_gradient, &time_defect.first,
+        &lift, &rest, &slow_oscillation, &damping_rest, &shift, &shift_gradient, &time_defect.first,
         &time_defect.mixed, &time_defect.second})
     products->sum_over_ranks(comm);
   comm.sum(means.rows().data, n_means * means.rows().stride);

@@ -1,11 +1,54 @@
 #include <wavebound/estimate/residual_map.h>
 
+#include <Eigen/LU>
+
 namespace wavebound {
 namespace {
 
 Rows rows_of(RowMatrix &table) {
   return {table.data(), static_cast<std::size_t>(table.cols()), static_cast<int>(table.cols())};
 }
+
+/// The error of the stiffness's rule adds 2ε ‖∇v − c‖ to ‖q‖ on a distorted cell, for the Galerkin
+/// solution v and any constant c. With θ > 0 the square of that sum is at most
+/// (1 + θ) ‖q‖² + (1 + 1/θ) (2ε)² ‖∇v − c‖².
+class RuleDefect {
+public:
+  explicit RuleDefect(const Element &scalar_element)
+      : element(scalar_element), dim(element.type().dim), mean_slopes(dim, element.size()) {
+    const auto &tables = element.tables(element.degree() + 1);
+    for (int axis = 0; axis < dim; ++axis)
+      mean_slopes.row(axis) = tables.rule.weights.transpose() * tables.mode_gradients[axis];
+  }
+
+  /// 1 + θ. It is best if ‖∇v − c‖ is k + 1 times ‖q‖.
+  [[nodiscard]] double residual_weight(const CellClass &cell) const {
+    return 1 + (cell.geometry.is_affine() ? 0 : 2 * cell.rule_error * (element.degree() + 1));
+  }
+
+  /// The matrix of the second term times the modes of v, as a functional of the nodal values.
+  [[nodiscard]] Matrix apply(const Space &space, const std::size_t cell, const CellFlux &flux,
+                             const int width) const {
+    const std::vector<Point> nodes = space.map(cell, element.nodes());
+    const Matrix coordinates =
+        element.to_modes() * Matrix(Matrix::NullaryExpr(element.size(), dim, [&](auto i, auto d) {
+          return nodes[i][d] - nodes[0][d];
+        }));
+    // The linear function that has the same mean derivatives on the reference cell.
+    const Matrix to_slope = Matrix(mean_slopes * coordinates).inverse() * mean_slopes;
+    const Matrix gradient = flux.matrices.gradient.dense();
+    const Matrix rows = gradient - Matrix(gradient * coordinates) * to_slope;
+    const Matrix values = rows * Matrix(as_matrix(flux.coefficients, element.size(), width));
+    const double factor = 2 * space.cell_class(cell).rule_error;
+    return factor * (factor + 1. / (element.degree() + 1)) *
+           Matrix(element.to_modes().transpose() * Matrix(rows.transpose() * values));
+  }
+
+private:
+  const Element &element;
+  int dim;
+  Matrix mean_slopes;
+};
 
 } // namespace
 
@@ -14,7 +57,7 @@ ResidualMap::ResidualMap(const WaveOperators &operators, Equilibrator &flux, con
       scales(space.n_owned_cells() * space.element().size()) {
   for (Eigen::Index i = 0; i < scales.size(); ++i) {
     const CellClass &properties = space.cell_class(i / space.element().size());
-    scales[i] = std::sqrt(properties.material.density * properties.geometry.max_determinant());
+    scales[i] = std::sqrt(properties.mass_range().upper);
   }
 }
 
@@ -70,6 +113,8 @@ void ResidualMap::equilibrate_and_return(RowMatrix &moments, RowMatrix &at_nodes
   RowMatrix residuals =
       RowMatrix::Zero(static_cast<Eigen::Index>(n_coordinates * space.n_owned_cells()), width);
   const Rows of_residuals = rows_of(residuals);
+  const RuleDefect rule_defect(space.element());
+  RowMatrix returned = RowMatrix::Zero(at_nodes.rows(), width);
   equilibrator.equilibrate(
       width,
       [&](const std::size_t cell, const CellFields &fields) {
@@ -81,9 +126,16 @@ void ResidualMap::equilibrate_and_return(RowMatrix &moments, RowMatrix &at_nodes
       [&](const std::size_t cell, const CellFlux &flux) {
         for (int i = 0; i < flux.n_coordinates(); ++i)
           copy(flux.residual[i], of_residuals[cell * n_coordinates + i]);
+        if (space.cell_class(cell).geometry.is_affine())
+          return;
+        as_matrix(of_residuals.from(cell * n_coordinates), flux.n_coordinates(), width) *=
+            rule_defect.residual_weight(space.cell_class(cell));
+        const Matrix defect = rule_defect.apply(space, cell, flux, width);
+        for (Eigen::Index i = 0; i < defect.rows(); ++i)
+          returned.row(space.dofs().of_cell(cell)[i]) += defect.row(i);
       });
 
-  at_nodes.setZero();
+  std::copy_n(returned.data(), returned.size(), at_nodes.data());
   equilibrator.equilibrate_transposed(
       width,
       [&](const std::size_t cell, const Rows coordinates) {

@@ -55,12 +55,12 @@ void project_cell(const Space &space, const std::size_t cell, const Expansion &e
       rule.weights.cwiseProduct(properties.geometry.determinants(rule.points)).cwiseSqrt();
   const std::vector<Matrix> shapes = expansion.shapes(space.map(cell, rule.points));
 
-  const Vector for_values = std::sqrt(properties.material.density) * roots;
+  const Vector for_values = properties.densities(rule.points).cwiseSqrt().cwiseProduct(roots);
   const Matrix of_values =
       project_values(for_values.asDiagonal() * (whole ? tables.modes : element.modes(rule.points)),
                      for_values.asDiagonal() * shapes[0], result[0].rest_products);
 
-  const Vector for_gradients = std::sqrt(properties.material.stiffness()) * roots;
+  const Vector for_gradients = properties.stiffnesses(rule.points).cwiseSqrt().cwiseProduct(roots);
   Matrix inverse_jacobians(n, 9);
   for (int q = 0; q < n; ++q)
     inverse_jacobians.row(q) =

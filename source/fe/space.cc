@@ -2,6 +2,7 @@
 #include <wavebound/base/errors.h>
 #include <wavebound/base/hash.h>
 #include <wavebound/fe/halo.h>
+#include <wavebound/fe/medium_fit.h>
 #include <wavebound/fe/space.h>
 
 namespace wavebound {
@@ -29,7 +30,7 @@ Space::Space(const DistributedMesh &mesh, const Problem &problem, const Element 
 Space::Space(const Communicator &communicator, CellRecords records, const Problem &problem,
              Element element, const bool lumped_mass)
     : comm(communicator), reference(std::move(element)), lumped(lumped_mass),
-      conditions(problem.conditions), n_owned(records.cells.size()),
+      conditions(problem.conditions), given_medium(problem.medium), n_owned(records.cells.size()),
       n_global(static_cast<std::uint64_t>(comm.sum(static_cast<double>(n_owned)))) {
   sort_along_curve(records, reference);
   halo = append_halo(records, reference, comm);
@@ -41,7 +42,8 @@ Space::Space(const Communicator &communicator, CellRecords records, const Proble
         dirichlet_faces[c] |= 1U << face;
   dof_map.emplace(comm, reference, records, n_owned, dirichlet_faces);
   cells = std::move(records.cells);
-  classify_cells(problem.materials);
+  comm.fail_together([&] { classify_cells(problem.materials); });
+  choose_face_rules();
   if (!comm.any(layout().n_owned > 0))
     throw InputError("The problem has no free unknown: every node of the mesh lies on the "
                      "Dirichlet boundary. Refine the mesh or raise Discretization/Degree.");
@@ -49,20 +51,30 @@ Space::Space(const Communicator &communicator, CellRecords records, const Proble
 
 void Space::classify_cells(const std::vector<Material> &materials) {
   std::unordered_map<std::uint64_t, unsigned int> known;
+  std::optional<MediumFit> fit;
+  if (given_medium)
+    fit.emplace(*given_medium, reference);
   for (const CellRecord &record : cells) {
     WAVEBOUND_ASSERT(record.region < materials.size(), "each region has a material");
-    const CellClass candidate{{cell_type(), record.corners.data()}, materials[record.region]};
-    const Material &material = candidate.material;
-    std::uint64_t hash = candidate.geometry.hash();
-    for (const double coefficient : {material.density, material.wave_speed, material.attenuation})
-      hash = mix_real(hash, coefficient);
-    auto &index = known.try_emplace(hash, classes.size()).first->second;
-    if (index == classes.size() || !(classes[index].geometry == candidate.geometry)) {
+    CellClass candidate{{cell_type(), record.corners.data()}, materials[record.region]};
+    if (fit)
+      fit->apply(record, candidate);
+    auto &index = known.try_emplace(candidate.hash(), classes.size()).first->second;
+    if (index == classes.size() || !(classes[index] == candidate)) {
       index = static_cast<unsigned int>(classes.size());
+      candidate.choose_rule(cell_type());
       classes.push_back(candidate);
     }
     class_indices.push_back(index);
   }
+}
+
+void Space::choose_face_rules() {
+  FaceRules rules(reference);
+  for (std::size_t c = 0; c < n_owned; ++c)
+    for (int face = 0; face < cell_type().n_faces(); ++face)
+      if (absorbs(c, face) && face_rules.count({class_indices[c], face}) == 0)
+        face_rules[{class_indices[c], face}] = rules.choose(cell_class(c), face);
 }
 
 double Space::max_over_cells(const std::function<double(const CellClass &)> &value) const {

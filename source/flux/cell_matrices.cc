@@ -42,19 +42,21 @@ void CellCondenser::eliminate_bubbles() {
 // With the condensed mass S, F = flux and the gradient moments G, the flux σ has the moments
 // z − F U. Its bubbles are the best ones for σ + I(κ∇U), which leaves B U in the Cholesky factor's
 // rows. So ‖q‖² = (z − F U)ᵀS (z − F U) + ‖B U‖² + 2 UᵀG (z − F U) + UᵀG F U.
-RowMatrix CellCondenser::residual_products(const bool affine) {
+RowMatrix CellCondenser::residual_products(const bool uniform) {
   const int m = rt.n_moments();
   const int n = rt.scalar().size();
   const auto mass = as_matrix(condensed(), m, m);
-  if (affine)
+  if (uniform)
     return mass;
 
   const ConstRows flux = integrals.interpolant.rows().from(rt.n_bubbles());
   const auto mixed = as_matrix(coupling.rows(), m, n);
   as_matrix(coupling.rows(), m, n) = rt.gradient_moments().dense().transpose();
   multiply_subtract(mass, flux, coupling.rows());
-  multiply(as_matrix(integrals.flux_mass.rows(), rt.n_bubbles(), rt.size()),
-           integrals.interpolant.rows(), bubbles.rows());
+  // A simplex takes B = 0, which gives the least norm.
+  if (!rt.scalar().type().simplex)
+    multiply(as_matrix(integrals.flux_mass.rows(), rt.n_bubbles(), rt.size()),
+             integrals.interpolant.rows(), bubbles.rows());
   const Rows square = product.rows().narrowed(padded(n));
   multiply(as_matrix(bubbles.rows(), rt.n_bubbles(), n).transpose(), bubbles.rows(), square);
   multiply_subtract(as_matrix(flux, m, n).transpose(), coupling.rows(), square);
@@ -66,14 +68,14 @@ RowMatrix CellCondenser::residual_products(const bool affine) {
 
 // The moments of the divergence are eliminated first. On a hex the faces follow as sums and
 // differences of opposite ones, so that the symmetries of a rectangle keep the factor sparse.
-RowMatrix CellCondenser::residual_norm(const bool affine, const RowMatrix &stiffness) {
+RowMatrix CellCondenser::residual_norm(const bool uniform, const RowMatrix &stiffness) {
   const int n = rt.scalar().size();
   const int m = rt.n_moments();
   const int n_face = rt.n_per_face();
-  RowMatrix products = residual_products(affine);
+  RowMatrix products = residual_products(uniform);
   Vector scales(products.rows());
   scales.head(m) = moment_scales;
-  if (!affine) {
+  if (!uniform) {
     const auto flux = as_matrix(integrals.interpolant.rows().from(rt.n_bubbles()), m, n);
     scales.tail(n) = stiffness.diagonal() + flux.cwiseAbs2().transpose().lazyProduct(moment_scales);
   }
@@ -109,13 +111,13 @@ RowMatrix CellCondenser::residual_norm(const bool affine, const RowMatrix &stiff
   return factor;
 }
 
-void CellCondenser::set_data(const bool affine) {
+void CellCondenser::set_data(const bool uniform) {
   const Element &element = rt.scalar();
   const int n = element.size();
-  const int n_rows = (affine ? hats : extended_hats).n_moments();
+  const int n_rows = (uniform ? hats : extended_hats).n_moments();
   auto matrix = as_matrix(data.rows(), n_rows, 2 * n);
   matrix.leftCols(n).setZero();
-  if (affine) {
+  if (uniform) {
     matrix.bottomLeftCorner(n, n).diagonal().setOnes();
     matrix.rightCols(n) = as_matrix(integrals.interpolant.rows().from(rt.n_bubbles()), n_rows, n);
     return;
@@ -177,14 +179,14 @@ std::optional<CellMatrices::PatchData> CellCondenser::factored_data(const Hat &h
   return {{{share_of(hat, corner), true}, corner}};
 }
 
-CellMatrices::PatchData CellCondenser::multiplied_data(const Hat &hat, const bool affine) {
+CellMatrices::PatchData CellCondenser::multiplied_data(const Hat &hat, const bool uniform) {
   auto add = multiply;
   Eigen::Index n_rows = 0;
   for (int corner = 0; corner < 8; ++corner)
     if (hat[corner] != 0) {
       const Share share = share_of(hat, corner);
       n_rows = share.rows();
-      (affine ? hats : extended_hats).apply(corner, data.rows(), localized.rows());
+      (uniform ? hats : extended_hats).apply(corner, data.rows(), localized.rows());
       add(share, localized.rows(), product.rows());
       add = multiply_add;
     }
@@ -193,8 +195,9 @@ CellMatrices::PatchData CellCondenser::multiplied_data(const Hat &hat, const boo
 
 CellMatrices CellCondenser::build(const CellClass &cell, const std::vector<Hat> &cell_hats) {
   const int n = rt.scalar().size();
-  const bool affine = cell.geometry.is_affine();
-  const bool sparse = !rt.scalar().type().simplex && cell.geometry.is_rectangular();
+  const bool uniform = cell.has_uniform_conductivity();
+  const bool simplex = rt.scalar().type().simplex;
+  const bool sparse = uniform && !simplex && cell.geometry.is_rectangular();
   integrator->integrate(cell, integrals);
   eliminate_bubbles();
 
@@ -204,17 +207,21 @@ CellMatrices CellCondenser::build(const CellClass &cell, const std::vector<Hat> 
   rt.gradient_moments().apply(flux, coupling.rows());
   RowMatrix stiffness = as_matrix(coupling.rows(), n, n);
   stiffness.col(0).setZero();
-  result.gradient = {gram_factor(stiffness), sparse};
+  result.norm_inflation = rule_inflation(cell.rule_error);
+  result.gradient_inflation = cell.geometry.is_affine() ? 1 : result.norm_inflation;
+  result.gradient = {std::sqrt(result.gradient_inflation) * gram_factor(stiffness), sparse};
   result.energy = as_matrix(condensed(), rt.n_on_faces(), rt.n_on_faces());
-  result.norm = {residual_norm(affine, stiffness), sparse};
+  result.norm = {std::sqrt(result.norm_inflation) * residual_norm(uniform, stiffness), sparse};
 
   result.patch_data.reserve(cell_hats.size());
+  // On a simplex the interpolant of κ∇U stands in for it. That has the same outflow for each hat.
   bool has_data = false;
   for (const Hat &hat : cell_hats) {
     auto factored = sparse ? factored_data(hat) : std::nullopt;
     if (!factored && !std::exchange(has_data, true))
-      set_data(affine);
-    result.patch_data.push_back(factored ? std::move(*factored) : multiplied_data(hat, affine));
+      set_data(uniform || simplex);
+    result.patch_data.push_back(factored ? std::move(*factored)
+                                         : multiplied_data(hat, uniform || simplex));
   }
   return result;
 }

@@ -17,7 +17,8 @@ Equilibrator::Equilibrator(const Space &finite_element_space, const double memor
 }
 
 int Equilibrator::max_coordinates() const {
-  return flux_element().n_moments() + (space.cell_type().simplex ? 0 : space.element().size());
+  const bool are_uniform = space.cell_type().simplex && space.medium() == nullptr;
+  return flux_element().n_moments() + (are_uniform ? 0 : space.element().size());
 }
 
 Rows Equilibrator::data_of(OpenCell &open) const {

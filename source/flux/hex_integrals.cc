@@ -128,7 +128,7 @@ public:
     if (integrals.extended_moments.rows().width == 0)
       integrals.extended_moments = RowBuffer(to_extended_moments.n_rows(), rt.scalar().size());
     to_interpolant.apply(coefficients.rows(), integrals.interpolant.rows());
-    if (!cell.geometry.is_affine())
+    if (!cell.has_uniform_conductivity())
       to_extended_moments.apply(coefficients.rows(), integrals.extended_moments.rows());
   }
 
@@ -141,11 +141,21 @@ private:
     return tables;
   }
 
-  void tabulate(const CellClass &cell, const CellGeometry::Metric kind, const double factor,
+  void tabulate(const CellClass &cell, const CellGeometry::Metric kind,
                 const std::vector<Point> &points) {
     if (metric.rows().width < static_cast<int>(points.size()))
       metric = RowBuffer(6, static_cast<int>(points.size()));
-    cell.geometry.tabulate(kind, factor, points, metric.rows());
+    const bool of_fluxes = kind == CellGeometry::Metric::of_fluxes;
+    if (cell.stiffness_degree() == 0) {
+      const double kappa = cell.stiffness_range().lower;
+      cell.geometry.tabulate(kind, of_fluxes ? 1 / kappa : kappa, points, metric.rows());
+      return;
+    }
+    cell.geometry.tabulate(kind, 1, points, metric.rows());
+    Vector factors = cell.stiffnesses(points);
+    if (of_fluxes)
+      factors = factors.cwiseInverse();
+    as_matrix(metric.rows(), 6, factors.size()).array().rowwise() *= factors.transpose().array();
   }
 
   [[nodiscard]] const double *metric_entry(const int i, const int j) const {
@@ -153,7 +163,7 @@ private:
   }
 
   void integrate_mass(const CellClass &cell, const MassTables &tables, const Rows mass) {
-    tabulate(cell, CellGeometry::Metric::of_fluxes, 1 / cell.material.stiffness(), tables.points);
+    tabulate(cell, CellGeometry::Metric::of_fluxes, tables.points);
     const Rows spanning = spanning_mass.rows();
     const std::size_t n = fields.n_per_component();
     for (int i = 0; i < dim; ++i)
@@ -172,7 +182,7 @@ private:
   }
 
   void interpolate(const CellClass &cell, const InterpolantTables &tables) {
-    tabulate(cell, CellGeometry::Metric::of_gradients, cell.material.stiffness(), tables.points);
+    tabulate(cell, CellGeometry::Metric::of_gradients, tables.points);
     const std::size_t n = extended_fields.n_per_component();
     for (int i = 0; i < dim; ++i) {
       for (int j = 0; j < dim; ++j)

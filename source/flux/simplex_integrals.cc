@@ -29,10 +29,87 @@ Rows flattened(RowBuffer &buffer, const int n_rows) {
   return {buffer.rows().data, length, static_cast<int>(length)};
 }
 
+/// By quadrature, where κ varies. The cell is affine, so all but the flux mass is exact.
+class VaryingIntegrals {
+public:
+  explicit VaryingIntegrals(const RaviartThomas &flux_element)
+      : rt(flux_element), element(rt.scalar()), dim(element.type().dim),
+        surface(element.face().tables(3 * element.degree() / 2 + 1)) {
+    for (int index = 0; index < element.type().n_faces(); ++index) {
+      Face &face = faces.emplace_back();
+      face.points = on_face(element.type(), index, surface.rule.points);
+      face.modes = element.modes(face.points);
+      for (int d = 0; d < dim; ++d)
+        face.gradients[d] = element.modes(face.points, d);
+    }
+  }
+
+  void integrate(const CellClass &cell, CellIntegrals &integrals) {
+    integrate_mass(cell, integrals.flux_mass.rows());
+    const int n = element.size();
+    auto moments = as_matrix(integrals.interpolant.rows().from(rt.n_bubbles()), rt.n_moments(), n);
+    // Those of the divergence follow by parts.
+    Matrix divergence =
+        -element.to_nodes().transpose() * cell_stiffness(element, cell) * element.to_nodes();
+    for (int index = 0; index < element.type().n_faces(); ++index) {
+      const Face &face = faces[index];
+      const Eigen::Vector3d conormal =
+          cell.metric({}) * as_vector(scaled_normal(element.type(), index));
+      Matrix outflow = Matrix::Zero(surface.rule.size(), n);
+      for (int d = 0; d < dim; ++d)
+        outflow += conormal[d] * face.gradients[d];
+      outflow.array().colwise() *=
+          surface.rule.weights.cwiseProduct(cell.stiffnesses(face.points)).array();
+      moments.middleRows(index * rt.n_per_face(), rt.n_per_face()) =
+          Matrix(rt.face_basis().from_modal_moments * surface.modes.transpose() * outflow);
+      divergence += face.modes.transpose() * outflow;
+    }
+    divergence.col(0).setZero();
+    moments.bottomRows(n) = divergence;
+  }
+
+private:
+  struct Face {
+    std::vector<Point> points;
+    Matrix modes;
+    VectorTable gradients;
+  };
+
+  void integrate_mass(const CellClass &cell, const Rows mass) {
+    const int n_points = cell.n_gauss_points(element.degree());
+    auto &[rule, fields] = tables[n_points];
+    if (rule.size() == 0) {
+      rule = gauss_quadrature(element.type(), n_points);
+      fields = rt.values(rule.points);
+    }
+    const Eigen::Matrix3d jacobian = cell.geometry.jacobian({});
+    const Vector roots = (rule.weights / jacobian.determinant())
+                             .cwiseQuotient(cell.stiffnesses(rule.points))
+                             .cwiseSqrt();
+    Matrix products = Matrix::Zero(rt.size(), rt.size());
+    for (int i = 0; i < dim; ++i) {
+      Matrix component = jacobian(i, 0) * fields[0];
+      for (int d = 1; d < dim; ++d)
+        component += jacobian(i, d) * fields[d];
+      component.array().colwise() *= roots.array();
+      products.noalias() += component.transpose() * component;
+    }
+    as_matrix(mass, rt.size(), rt.size()) = products;
+  }
+
+  const RaviartThomas &rt;
+  const Element &element;
+  int dim;
+  const Element::Tables &surface;
+  std::vector<Face> faces;
+  /// By the number of Gauss points.
+  std::map<int, std::pair<Quadrature, VectorTable>> tables;
+};
+
 class SimplexIntegrator : public CellIntegrator {
 public:
   explicit SimplexIntegrator(const RaviartThomas &rt)
-      : dim(rt.scalar().type().dim), size(rt.size()) {
+      : dim(rt.scalar().type().dim), size(rt.size()), varying(rt) {
     const Quadrature rule = gauss_quadrature(rt.scalar().type(), rt.scalar().degree() + 2);
     const VectorTable fields = rt.values(rule.points);
     CellIntegrals unit(rt);
@@ -53,6 +130,10 @@ public:
   }
 
   void integrate(const CellClass &cell, CellIntegrals &integrals) override {
+    if (!cell.has_uniform_conductivity()) {
+      varying.integrate(cell, integrals);
+      return;
+    }
     const Eigen::Matrix3d conductivity = cell.conductivity({});
     combine(conductivity.inverse(), unit_masses, integrals.flux_mass);
     combine(conductivity, unit_interpolants, integrals.interpolant);
@@ -72,6 +153,7 @@ private:
 
   int dim;
   int size;
+  VaryingIntegrals varying;
   /// A row for each entry of a tensor's lower triangle.
   RowBuffer unit_masses;
   RowBuffer unit_interpolants;

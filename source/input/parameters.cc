@@ -51,13 +51,23 @@ Section problem_section() {
         "`shear`: mu = density and kappa = density * speed^2. `acoustic`: u is the pressure, "
         "with mu = 1 / (density * speed^2) and kappa = 1 / density."},
        {Key::density, "Density", "1",
-        "One number, or a number for each region by physical tag or name: `rock: 2.5, 2: 1`.",
+        "A number, a formula in x, y and z, or `grid(FILE)`. Or one of those for each region, by "
+        "physical tag or name: `rock: 2.5, 2: 1 + x`.",
         with_names},
        {Key::wave_speed, "Wave speed", "1", "Given like the density.", with_names},
        {Key::attenuation, "Attenuation", "0",
         "The rate at which a wave loses energy, given like the density. Amplitudes fall like "
         "exp(-attenuation * t / 2).",
         with_names},
+       {Key::grid_origin, "Grid origin", "",
+        "For a binary grid: the place of its first value, if that is not 0."},
+       {Key::grid_spacing, "Grid spacing", "",
+        "For a binary grid: the steps between its values; negative for an axis that points down."},
+       {Key::grid_size, "Grid size", "", "For a raw grid: the number of values along each axis."},
+       {Key::grid_axes, "Grid axes", "",
+        "For a binary grid: its axes from the slowest in the file to the fastest, such as `x, y`."},
+       {Key::grid_byte_order, "Grid byte order", "",
+        "For a raw grid: `little`, unless it is `big`."},
        {Key::initial_displacement, "Initial displacement", "0",
         "u at t = 0, as a formula in x, y and z."},
        {Key::initial_velocity, "Initial velocity", "0", "u_t at t = 0, given likewise."},
@@ -71,7 +81,10 @@ Section problem_section() {
         "Physical tags or names of the boundaries that let waves out, to first order.", with_names},
        {Key::other_boundaries, "Other boundaries", "dirichlet",
         "`dirichlet`, `neumann` or `absorbing`, for every face that no list names, with a tag or "
-        "without."}}};
+        "without."},
+       {Key::sponge_width, "Sponge width", "0",
+        "The width of a layer along the absorbing boundaries, inside the mesh, in which the "
+        "attenuation grows towards them. Take two wavelengths or more."}}};
 }
 
 Section source_section() {

@@ -2,6 +2,7 @@
 #include <wavebound/base/limits.h>
 #include <wavebound/input/read_case.h>
 #include <wavebound/input/read_labels.h>
+#include <wavebound/input/read_medium.h>
 #include <wavebound/input/read_mesh.h>
 #include <wavebound/input/read_receivers.h>
 #include <wavebound/input/read_source.h>
@@ -164,8 +165,8 @@ Case read_case(const std::filesystem::path &prm, const std::vector<std::string> 
   read_mesh(parameters, result);
   result.equation = parameters[Key::equation].choice<Equation>(
       {{"shear", Equation::shear}, {"acoustic", Equation::acoustic}});
-  result.problem.materials = read_materials(parameters, result.mesh, result.equation);
   result.problem.conditions = read_conditions(parameters, result.mesh);
+  read_medium(parameters, result);
   read_source(parameters, result);
   read_dampings(parameters[Key::damping], result);
 

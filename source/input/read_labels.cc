@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <set>
+#include <utility>
 
 namespace wavebound {
 namespace {
@@ -85,34 +86,69 @@ private:
   std::map<std::int64_t, std::string> names;
 };
 
+/// Whether a text has a coordinate or a grid among its words. Others are meant as numbers.
+bool names_a_field(const std::string &text) {
+  std::string word;
+  for (const char letter : text + " ")
+    if (std::isalpha(static_cast<unsigned char>(letter)) != 0 || letter == '_')
+      word += letter;
+    else if (const std::string ended = words::normalize(std::exchange(word, ""));
+             ended == "x" || ended == "y" || ended == "z" || ended == "t" || ended == "grid" ||
+             ended == "gaussian")
+      return !to_real(text);
+  return false;
+}
+
+/// The colon of "label: value". A name may hold colons, so the last one counts, but not those of a
+/// conditional or of a file.
+std::size_t label_colon(const std::string &item) {
+  const std::size_t quoted = item.rfind('"', 0) == 0 ? item.find('"', 1) : 0;
+  const std::size_t start = quoted == item.npos ? 0 : quoted;
+  if (!names_a_field(item))
+    return item.rfind(':');
+  return item.rfind(':', std::min(item.find('?', start), item.find("grid(", start)));
+}
+
 /// A comma within the parentheses of a value separates nothing. A name may have any parentheses.
 std::vector<std::string> labelled_items(const std::string &text) {
   constexpr std::size_t longest_value = 20'000;
   std::vector<std::string> items;
   for (const std::string &piece : list_items(text))
-    if (!items.empty() && piece.find(':') == piece.npos && items.back().size() < longest_value &&
-        is_unfinished(std::string_view(items.back()).substr(items.back().rfind(':') + 1)))
+    if (!items.empty() && label_colon(piece) == piece.npos && items.back().size() < longest_value &&
+        is_unfinished(std::string_view(items.back()).substr(label_colon(items.back()) + 1)))
       items.back() += ", " + piece;
     else
       items.push_back(piece);
   return items;
 }
 
-/// Reads "label: value, label: value". A name may hold colons, so the last one counts.
-std::map<std::int64_t, double> values_by_tag(const Setting &setting, const Catalogue &regions,
-                                             const Range range) {
-  std::map<std::int64_t, double> values;
+RegionValues::Value read_value(const Setting &setting, const std::string &prefix,
+                               const std::string &written, const Range range,
+                               RegionValues &result) {
+  const std::string text = words::trim(words::unquote(written));
+  result.items.emplace_back(prefix, text);
+  if (!names_a_field(text))
+    return {setting.number(written, range)};
+  result.texts.insert(text);
+  return {0, text};
+}
+
+/// Reads "label: value, label: value".
+std::map<std::int64_t, RegionValues::Value> values_by_tag(const Setting &setting,
+                                                          const Catalogue &regions,
+                                                          const Range range, RegionValues &result) {
+  std::map<std::int64_t, RegionValues::Value> values;
   for (const std::string &item : labelled_items(setting.text())) {
-    const std::size_t colon = item.rfind(':');
+    const std::size_t colon = label_colon(item);
     if (colon == item.npos)
       regions.fail(setting, concat(words::cite(item), " is not of the form \"region: value\". ",
                                    words::to_number(item) ? "Check for a decimal comma."
                                                           : "Quote a name that has a comma."));
     const std::string label = words::trim(item.substr(0, colon));
-    const std::string number = words::trim(item.substr(colon + 1));
-    if (range == Range::positive && to_real(number).value_or(1) <= 0)
+    const std::string text = words::trim(item.substr(colon + 1));
+    if (range == Range::positive && to_real(text).value_or(1) <= 0)
       regions.fail(setting, words::cite(item) + " is not positive. Give a number above 0.");
-    const double value = setting.number(number, range);
+    const RegionValues::Value value = read_value(setting, label + ": ", text, range, result);
     for (const std::int64_t tag : regions.find(setting, label))
       if (!values.emplace(tag, value).second)
         regions.fail(setting,
@@ -121,21 +157,21 @@ std::map<std::int64_t, double> values_by_tag(const Setting &setting, const Catal
   return values;
 }
 
-/// A value for each set of regions.
-std::vector<double> read_coefficient(const Setting &setting, const Catalogue &regions,
-                                     const Range range) {
+RegionValues read_coefficient(const Setting &setting, const Catalogue &regions, const Range range) {
   const std::vector<Tags> &sets = regions.labels.sets;
-  std::vector<double> result(sets.size(), range == Range::positive ? 1 : 0);
-  if (setting.text().find(':') == std::string::npos) {
-    result.assign(sets.size(), setting.number(range));
+  RegionValues result;
+  if (label_colon(setting.text()) == std::string::npos) {
+    const RegionValues::Value value = read_value(setting, "", setting.text(), range, result);
+    result.by_set.assign(sets.size(), value);
     return result;
   }
 
-  const std::map<std::int64_t, double> values = values_by_tag(setting, regions, range);
+  result.by_set.assign(sets.size(), {range == Range::positive ? 1. : 0.});
+  const auto values = values_by_tag(setting, regions, range, result);
   for (std::size_t s = 0; s < sets.size(); ++s) {
     if (!regions.is_used(s))
       continue;
-    std::set<double> candidates;
+    std::set<RegionValues::Value> candidates;
     for (const std::int64_t tag : sets[s])
       if (values.count(tag))
         candidates.insert(values.at(tag));
@@ -151,7 +187,7 @@ std::vector<double> read_coefficient(const Setting &setting, const Catalogue &re
     if (candidates.size() > 1)
       regions.fail(setting, concat("some cells are in the regions ", regions.describe(sets[s]),
                                    ", whose values conflict. List only one of them."));
-    result[s] = *candidates.begin();
+    result.by_set[s] = *candidates.begin();
   }
   return result;
 }
@@ -169,25 +205,17 @@ std::set<std::int64_t> listed_tags(const Setting &setting, const Catalogue &boun
 
 } // namespace
 
-std::vector<Material> read_materials(const ParameterFile &parameters, const CoarseMesh &mesh,
-                                     const Equation equation) {
+std::string RegionValues::rewritten(const std::map<std::string, std::string> &replacements) const {
+  std::vector<std::string> parts;
+  for (const auto &[prefix, value] : items)
+    parts.push_back(prefix + (replacements.count(value) > 0 ? replacements.at(value) : value));
+  return words::join(parts, ", ");
+}
+
+RegionValues read_region_values(const Setting &setting, const CoarseMesh &mesh, const Range range) {
   const Catalogue regions(mesh.regions, mesh.cells, &CoarseMesh::Cell::region, "region");
-  const auto read = [&](const Key key, const Range range) {
-    return parameters[key].read_labels(
-        [&](const Setting &setting) { return read_coefficient(setting, regions, range); });
-  };
-  const std::vector<double> densities = read(Key::density, Range::positive);
-  const std::vector<double> speeds = read(Key::wave_speed, Range::positive);
-  const std::vector<double> attenuations = read(Key::attenuation, Range::nonnegative);
-  std::vector<Material> materials;
-  for (std::size_t s = 0; s < densities.size(); ++s) {
-    const double mu =
-        equation == Equation::shear ? densities[s] : 1 / (densities[s] * speeds[s] * speeds[s]);
-    materials.push_back({mu, speeds[s], attenuations[s]});
-    if (!std::isnormal(materials.back().stiffness()))
-      parameters[Key::wave_speed].fail("density * speed^2 overflows or vanishes. Use other units.");
-  }
-  return materials;
+  return setting.read_labels(
+      [&](const Setting &reading) { return read_coefficient(reading, regions, range); });
 }
 
 std::vector<BoundaryCondition> read_conditions(const ParameterFile &parameters,

@@ -94,6 +94,9 @@ void check_benchmark(const ParameterFile &parameters, const Case &given, const B
     if (!parameters[key].is_default())
       parameters[key].fail("a benchmark has its own source and exact solution. Remove this "
                            "setting, or the benchmark.");
+  for (const Key key : {Key::density, Key::wave_speed, Key::sponge_width})
+    if (given.problem.medium && !parameters[key].is_default())
+      refuse(key, "it assumes a uniform medium. Remove this setting.");
   for (const Material &material : given.problem.materials)
     if (material.density != 1 || material.wave_speed != 1)
       refuse(material.density != 1 ? Key::density : Key::wave_speed,

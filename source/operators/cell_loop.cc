@@ -31,11 +31,32 @@ std::vector<unsigned int> order_of_nodes(const Element &element) {
   return nodes;
 }
 
-std::unique_ptr<CellKernels> make_kernels(const Space &space, const CellKernels::Cells &cells) {
+/// Cells of one kind share their kernels.
+struct KernelKind {
+  KernelKind(const Space &space, const CellClass &cell)
+      : has_medium(cell.medium && (!space.is_lumped() || !cell.has_uniform_conductivity())),
+        is_rectangular(!space.cell_type().simplex && cell.geometry.is_rectangular()),
+        extra_points(cell.geometry.is_affine() ? 0 : cell.extra_points) {}
+
+  bool operator<(const KernelKind &other) const {
+    return std::tuple(has_medium, !is_rectangular, extra_points) <
+           std::tuple(other.has_medium, !other.is_rectangular, other.extra_points);
+  }
+
+  /// A lumped mass leaves only the stiffness to the kernels.
+  bool has_medium;
+  bool is_rectangular;
+  int extra_points;
+};
+
+std::unique_ptr<CellKernels> make_kernels(const Space &space, const KernelKind &kind,
+                                          const CellKernels::Cells &cells) {
   const Element &element = space.element();
+  if (kind.has_medium && (element.type().simplex || element.type().dim == 1))
+    return make_matrix_kernels(element, cells, space.is_lumped());
   if (element.type().simplex)
     return make_simplex_kernels(element, cells);
-  return cells.front()->geometry.is_rectangular()
+  return kind.is_rectangular && !kind.has_medium
              ? make_rectangle_kernels(element, cells)
              : make_distorted_kernels(element, cells, space.is_lumped());
 }
@@ -45,17 +66,13 @@ std::unique_ptr<CellKernels> make_kernels(const Space &space, const CellKernels:
 CellLoop::CellLoop(const Space &space)
     : dofs(space.dofs()), values(space.element().size()), results(space.element().size()) {
   const Element &element = space.element();
-  // Distorted hexes go by the size of their rule.
-  std::vector<int> kind_of_class(space.n_classes(), -1);
-  std::map<int, std::vector<std::size_t>> cells_by_kind;
+  std::vector<std::vector<std::size_t> *> list_of_class(space.n_classes());
+  std::map<KernelKind, std::vector<std::size_t>> cells_by_kind;
   for (const std::size_t c : dofs.cell_order()) {
-    const CellClass &cell = space.cell_class(c);
-    int &kind = kind_of_class[space.class_index(c)];
-    if (kind < 0)
-      kind = element.type().simplex || cell.geometry.is_rectangular()
-                 ? 0
-                 : cell.n_gauss_points(element.degree());
-    cells_by_kind[kind].push_back(c);
+    auto *&list = list_of_class[space.class_index(c)];
+    if (list == nullptr)
+      list = &cells_by_kind[KernelKind(space, space.cell_class(c))];
+    list->push_back(c);
   }
 
   const std::vector<unsigned int> nodes = order_of_nodes(element);
@@ -63,10 +80,11 @@ CellLoop::CellLoop(const Space &space)
     CellKernels::Cells classes;
     for (const std::size_t c : cells)
       classes.push_back(&space.cell_class(c));
-    kinds.push_back(make_kernels(space, classes));
+    kinds.push_back(make_kernels(space, kind, classes));
     cells.resize(padded(static_cast<int>(cells.size())), cells.back());
     for (std::size_t first = 0; first < cells.size(); first += lanes) {
       add_batch(nodes, &cells[first], first / lanes);
+      batches.back().has_medium = kind.has_medium;
       Pack &attenuation = attenuations.emplace_back();
       for (int lane = 0; lane < lanes; ++lane)
         attenuation[lane] = space.cell_class(cells[first + lane]).material.attenuation;
@@ -181,14 +199,19 @@ void CellLoop::add_mass(const double plain, const double attenuated, const Vecto
     return;
   }
   for (std::size_t b = 0; b < batches.size(); ++b) {
-    const Pack factor = plain + attenuated * (varies ? attenuations[b] : Pack{});
-    if (vanishes(factor))
-      continue;
-    gather(batches[b], in.data());
-    batches[b].kernels->apply(CellForm::mass, batches[b].number, values.data(), results.data());
-    for (Pack &result : results)
-      result *= factor;
-    scatter(batches[b], out.data());
+    const auto add_scaled = [&](const CellForm form, const Pack factor) {
+      if (vanishes(factor))
+        return;
+      gather(batches[b], in.data());
+      batches[b].kernels->apply(form, batches[b].number, values.data(), results.data());
+      for (Pack &result : results)
+        result *= factor;
+      scatter(batches[b], out.data());
+    };
+    const Pack gamma = varies ? attenuations[b] : Pack{};
+    add_scaled(CellForm::mass, plain + attenuated * (batches[b].has_medium ? Pack{} : gamma));
+    if (batches[b].has_medium && !vanishes(gamma))
+      add_scaled(CellForm::damping, attenuated + Pack{});
   }
 }
 

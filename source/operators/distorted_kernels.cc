@@ -5,6 +5,9 @@
 #include <wavebound/mesh/packed_jacobian.h>
 #include <wavebound/operators/cell_kernels.h>
 
+#include <algorithm>
+#include <functional>
+
 namespace wavebound {
 namespace {
 
@@ -30,6 +33,13 @@ struct LineTables {
   Matrix test_values, test_slopes, values, slopes;
 };
 
+int most_stiffness_points(const Element &element, const CellKernels::Cells &cells) {
+  int most = 0;
+  for (const CellClass *cell : cells)
+    most = std::max(most, cell->n_stiffness_points(element));
+  return most;
+}
+
 /// The stiffness recomputes the Jacobian at each point, which is no slower than reading it from
 /// memory. Where there are many more points than nodes, reading its matrix is faster still.
 template <int dim>
@@ -39,19 +49,30 @@ public:
                    const bool lumped)
       : n(line.size()), n_nodes(element.size()),
         inverse_mass(line.to_nodes() * line.to_nodes().transpose()),
-        for_mass(line, dim, line.degree() + 2),
-        for_stiffness(line, dim, cells.front()->n_gauss_points(line.degree())),
-        scratch(std::size_t{2} * (dim + 1) * for_stiffness.rule.size()) {
+        for_mass(line, dim, cells.front()->n_mass_points(element)),
+        for_stiffness(line, dim, most_stiffness_points(element, cells)),
+        field_size(std::max(for_stiffness.rule.size(), lumped ? 0 : for_mass.rule.size())),
+        is_rectangular(cells.front()->geometry.is_rectangular()),
+        scratch(std::size_t{2} * (dim + 1) * field_size) {
     if (!lumped)
       store_masses(element, cells);
+    const bool varies = std::any_of(cells.begin(), cells.end(), [](const CellClass *cell) {
+      return cell->stiffness_degree() > 0;
+    });
+    if (varies || is_rectangular)
+      stiffness_weights = weights_on(for_stiffness.rule, cells, &CellClass::stiffnesses);
 
     // The unused lanes repeat a cell, without material, so that nothing divides by zero.
     Cells filled = cells;
-    CellClass vacuum = *cells.back();
-    vacuum.material.density = 0;
+    const CellClass vacuum{cells.back()->geometry, {0}};
     filled.resize(padded(static_cast<int>(cells.size())), &vacuum);
-    data = interleave(filled, n_data, [](const CellClass &cell, const auto &set) {
-      set(stiffness, cell.material.stiffness());
+    data = interleave(filled, n_data(), [&](const CellClass &cell, const auto &set) {
+      if (is_rectangular) {
+        for (int d = 0; d < dim; ++d)
+          set(d, cell.metric({})(d, d));
+        return;
+      }
+      set(stiffness, cell.stiffness_range().lower);
       for (int axes = 1; axes < 1 << dim; ++axes)
         for (int d = 0; d < dim; ++d)
           set(3 * axes + d, cell.geometry.coefficient(axes)[d]);
@@ -65,26 +86,41 @@ public:
                      "the mass is consistent");
     if (form == CellForm::mass)
       apply_mass(of_batch(mass_weights, batch, for_mass.rule.size()), in, out);
+    else if (form == CellForm::damping)
+      apply_mass(of_batch(damping_weights, batch, for_mass.rule.size()), in, out);
     else if (form == CellForm::inverse_mass)
       apply_inverse_mass(of_batch(root_scales, batch, n_nodes), in, out);
     else if (matrices.empty())
-      apply_stiffness(of_batch(data, batch, n_data), in, out);
+      apply_stiffness(batch, in, out);
     else
-      apply_matrix(&matrices[batch * n_nodes * (n_nodes + 1) / 2], in, out);
+      apply_symmetric(n_nodes, &matrices[batch * n_nodes * (n_nodes + 1) / 2], in, out);
   }
 
 private:
-  enum Datum { stiffness, n_data = 3 << dim };
+  /// A cell's data are κ and its geometry, or on a rectangle the diagonal of its metric.
+  static constexpr int stiffness = 0;
+  [[nodiscard]] int n_data() const { return is_rectangular ? dim : 3 << dim; }
 
   /// How many entries of a matrix cost as much as a Gauss point.
   static constexpr int entries_for_a_point = 12;
 
-  void store_masses(const Element &element, const Cells &cells) {
-    mass_weights = interleave(cells, for_mass.rule.size(), [&](const auto &cell, const auto &set) {
-      const Vector determinants = cell.geometry.determinants(for_mass.rule.points);
-      for (int q = 0; q < determinants.size(); ++q)
-        set(q, cell.material.density * for_mass.rule.weights[q] * determinants[q]);
+  template <typename Coefficient>
+  static std::vector<Pack> weights_on(const Quadrature &rule, const Cells &cells,
+                                      const Coefficient &coefficient) {
+    return interleave(cells, rule.size(), [&](const CellClass &cell, const auto &set) {
+      const Vector values = std::invoke(coefficient, cell, rule.points);
+      for (int q = 0; q < rule.size(); ++q)
+        set(q, rule.weights[q] * values[q]);
     });
+  }
+
+  void store_masses(const Element &element, const Cells &cells) {
+    mass_weights = weights_on(for_mass.rule, cells, &CellClass::masses);
+    if (cells.front()->medium)
+      damping_weights =
+          weights_on(for_mass.rule, cells, [](const CellClass &cell, const auto &points) -> Vector {
+            return cell.masses(points).cwiseProduct(cell.attenuations(points));
+          });
     root_scales = interleave(cells, n_nodes, [&](const CellClass &cell, const auto &set) {
       const Vector roots = mass_scales(element, cell).cwiseSqrt();
       for (int node = 0; node < n_nodes; ++node)
@@ -93,31 +129,18 @@ private:
   }
 
   void store_matrices() {
-    const std::size_t n_entries = data.size() / n_data * n_nodes * (n_nodes + 1) / 2;
+    const std::size_t n_entries = data.size() / n_data() * n_nodes * (n_nodes + 1) / 2;
     matrices.reserve(n_entries);
     prefer_huge_pages(matrices.data(), n_entries * sizeof(Pack));
     std::vector<Pack> unit(n_nodes);
     std::vector<Pack> row(n_nodes);
-    for (std::size_t first = 0; first < data.size(); first += n_data)
+    for (std::size_t batch = 0; batch < data.size() / n_data(); ++batch)
       for (int node = 0; node < n_nodes; ++node) {
         unit[node] += 1;
-        apply_stiffness(&data[first], unit.data(), row.data());
+        apply_stiffness(batch, unit.data(), row.data());
         unit[node] -= 1;
         matrices.insert(matrices.end(), row.begin(), row.begin() + node + 1);
       }
-  }
-
-  void apply_matrix(const Pack *__restrict entries, const Pack *__restrict in,
-                    Pack *__restrict out) const {
-    for (int i = 0; i < n_nodes; entries += ++i) {
-      Pack sum = entries[i] * in[i];
-      for (int j = 0; j < i; ++j) {
-        __builtin_prefetch(entries + j + 64);
-        sum += entries[j] * in[j];
-        out[j] += entries[j] * in[i];
-      }
-      out[i] = sum;
-    }
   }
 
   void apply_inverse_mass(const Pack *roots, Pack *in, Pack *out) const {
@@ -134,8 +157,7 @@ private:
   /// Two sets of fields take turns from one axis to the next. Field 0 holds values, and field
   /// d + 1 the derivative along d.
   [[nodiscard]] Pack *field(const int turn, const int index) const {
-    return &scratch[static_cast<std::size_t>(turn % 2 * (dim + 1) + index) *
-                    for_stiffness.rule.size()];
+    return &scratch[static_cast<std::size_t>(turn % 2 * (dim + 1) + index) * field_size];
   }
 
   void apply_mass(const Pack *weights, const Pack *in, Pack *out) const {
@@ -151,7 +173,7 @@ private:
                  axis == 0 ? out : field(axis, 0));
   }
 
-  void apply_stiffness(const Pack *cell, const Pack *in, Pack *out) const {
+  void apply_stiffness(const std::size_t batch, const Pack *in, Pack *out) const {
     const LineTables &line = for_stiffness;
     for (int axis = 0; axis < dim; ++axis) {
       const int stride = power(line.n_points, axis);
@@ -161,7 +183,7 @@ private:
         sweep_with(line.values, stride, outer(axis), index == 0 ? values : field(axis, index),
                    field(axis + 1, index));
     }
-    turn_gradients_into_fluxes(cell);
+    turn_gradients_into_fluxes(batch);
     for (int axis = dim - 1; axis >= 0; --axis) {
       const int stride = power(line.n_points, axis);
       Pack *values = axis == 0 ? out : field(axis, 0);
@@ -174,15 +196,25 @@ private:
     }
   }
 
-  void turn_gradients_into_fluxes(const Pack *cell) const {
+  void turn_gradients_into_fluxes(const std::size_t batch) const {
     const Quadrature &rule = for_stiffness.rule;
+    const Pack *cell = of_batch(data, batch, n_data());
+    const Pack *weights =
+        stiffness_weights.empty() ? nullptr : of_batch(stiffness_weights, batch, rule.size());
     std::array<Pack *, dim> gradient{};
     for (int d = 0; d < dim; ++d)
       gradient[d] = field(dim, d + 1);
+    if (is_rectangular) {
+      for (int d = 0; d < dim; ++d)
+        for (int q = 0; q < rule.size(); ++q)
+          gradient[d][q] *= cell[d] * weights[q];
+      return;
+    }
     for (int q = 0; q < rule.size(); ++q) {
       const PackedJacobian<dim> jacobian(
           [&](const int axes, const int i) { return cell[3 * axes + i]; }, rule.points[q]);
-      const Pack weight = rule.weights[q] * cell[stiffness] / jacobian.determinant;
+      const Pack weight = (weights != nullptr ? weights[q] : rule.weights[q] * cell[stiffness]) /
+                          jacobian.determinant;
       std::array<Pack, dim> physical{};
 #pragma GCC unroll 3
       for (int d = 0; d < dim; ++d)
@@ -200,7 +232,10 @@ private:
   Matrix inverse_mass;
   LineTables for_mass;
   LineTables for_stiffness;
-  std::vector<Pack> mass_weights;
+  int field_size;
+  bool is_rectangular;
+  /// The rules' weights times μ det J, μγ det J and κ. The last are empty if κ is in `data`.
+  std::vector<Pack> mass_weights, damping_weights, stiffness_weights;
   std::vector<Pack> root_scales;
   std::vector<Pack> data;
   /// The lower triangles, row by row.

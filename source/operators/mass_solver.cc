@@ -6,13 +6,13 @@
 namespace wavebound {
 namespace {
 
-/// A cell's matrix is at least μ min det J times the reference mass matrix, and its nodal masses
-/// are at most μ max det J. Hanging nodes only add to M.
+/// A cell's matrix is at least min μ det J times the reference mass matrix, and its nodal masses
+/// are at most max μ det J. Hanging nodes only add to M.
 double find_least_mass_ratio(const Space &space) {
   const Eigen::SelfAdjointEigenSolver<Matrix> reference(space.element().mass(),
                                                         Eigen::EigenvaluesOnly);
   return reference.eigenvalues()[0] / space.max_over_cells([](const CellClass &cell) {
-    return cell.geometry.max_determinant() / cell.geometry.min_determinant();
+    return cell.mass_range().upper / cell.mass_range().lower;
   });
 }
 

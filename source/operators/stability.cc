@@ -7,9 +7,8 @@ Vector random_load(const Space &space) {
   constexpr std::uint64_t seed = 1;
   Vector load = space.layout().zero();
   for (std::size_t c = 0; c < space.n_owned_cells(); ++c) {
-    const auto &[geometry, material] = space.cell_class(c);
-    const double deviation =
-        std::sqrt(material.density * (geometry.min_determinant() + geometry.max_determinant()) / 2);
+    const auto [least, most] = space.cell_class(c).mass_range();
+    const double deviation = std::sqrt((least + most) / 2);
     const std::uint64_t hash = space.cell_seed(c, seed);
     for (int node = 0; node < space.element().size(); ++node)
       load[space.dofs().of_cell(c)[node]] += deviation * (uniform_number(mix(hash, node)) - 0.5);

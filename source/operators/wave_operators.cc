@@ -8,17 +8,18 @@ namespace {
 void add_nodal_masses(const Space &space, Vector &masses, Vector &absorption) {
   const Quadrature rule = space.element().nodal_rule();
   Vector shares(rule.size());
+  Vector gammas(rule.size());
   for (std::size_t c = 0; c < space.n_owned_cells(); ++c) {
     const CellClass &cell = space.cell_class(c);
-    if (c == 0 || space.class_index(c) != space.class_index(c - 1))
-      shares = space.is_lumped()
-                   ? Vector(cell.material.density *
-                            rule.weights.cwiseProduct(cell.geometry.determinants(rule.points)))
-                   : mass_scales(space.element(), cell);
+    if (c == 0 || space.class_index(c) != space.class_index(c - 1)) {
+      gammas = cell.attenuations(rule.points);
+      shares = space.is_lumped() ? Vector(rule.weights.cwiseProduct(cell.masses(rule.points)))
+                                 : mass_scales(space.element(), cell);
+    }
     const unsigned int *positions = space.dofs().of_cell(c);
     for (int node = 0; node < rule.size(); ++node) {
       masses[positions[node]] += shares[node];
-      absorption[positions[node]] += cell.material.attenuation * shares[node];
+      absorption[positions[node]] += gammas[node] * shares[node];
     }
   }
 }
@@ -52,7 +53,9 @@ WaveOperators::WaveOperators(const Space &finite_element_space)
         else
           absorbing_faces.push_back(std::move(absorbing));
       }
-  absorbs = layout.comm.any(!absorbing_faces.empty() || (absorption.array() != 0).any());
+  absorbs =
+      layout.comm.any(!absorbing_faces.empty() || (absorption.array() != 0).any()) ||
+      fe_space.max_over_cells([](const CellClass &cell) { return cell.material.attenuation; }) > 0;
 
   move_to_owners(dofs, masses);
   move_to_owners(dofs, absorption);

@@ -1,7 +1,9 @@
 #include <wavebound/base/format.h>
+#include <wavebound/fe/grid_misfit.h>
 #include <wavebound/output/directory.h>
 #include <wavebound/output/files.h>
 #include <wavebound/output/snapshots.h>
+#include <wavebound/problem/medium.h>
 #include <wavebound/stepping/time_loop.h>
 
 #include <iomanip>
@@ -30,6 +32,14 @@ Snapshots::Snapshots(const Space &finite_element_space, const Labels &regions,
   }
   labels = {{"material", tags},
             {"rank", Vector::Constant(tags.size(), space.communicator().rank())}};
+  if (space.medium() == nullptr)
+    return;
+  const bool acoustic = space.medium()->regions.front().acoustic;
+  medium = {{"wave_speed", vtu.at_points(fitted_speeds)},
+            {"density", vtu.at_points([&](const CellClass &cell, const std::vector<Point> &points) {
+               return fitted_densities(cell, acoustic, points);
+             })},
+            {"attenuation", vtu.at_points(&CellClass::attenuations)}};
 }
 
 void Snapshots::observe(const StepBlock &block) {
@@ -55,6 +65,7 @@ void Snapshots::observe(const StepBlock &block) {
     if (exact != nullptr)
       point_data.push_back(
           {"error", exact->values(vtu.points(), number * spacing) - point_data.front().values});
+    point_data.insert(point_data.end(), medium.begin(), medium.end());
     std::vector<VtuWriter::Field> cell_data = labels;
     if (estimator != nullptr)
       cell_data.push_back({"residual", estimator->cell_residuals(times.nearest_step(number))});
@@ -98,7 +109,7 @@ void Snapshots::write_indicators(const Estimator::Indicators &indicators) const 
   if (estimator->result(0).paper)
     cell_data.push_back({"M", indicators.M});
   cell_data.insert(cell_data.end(), labels.begin(), labels.end());
-  vtu.write(directory / file_names::indicators, file_names::indicator_folder, {}, cell_data);
+  vtu.write(directory / file_names::indicators, file_names::indicator_folder, medium, cell_data);
 }
 
 } // namespace wavebound

@@ -121,6 +121,17 @@ Vector VtuWriter::at_points(const Vector &nodal_values) const {
   return result;
 }
 
+Vector VtuWriter::at_points(
+    const std::function<Vector(const CellClass &, const std::vector<Point> &)> &on_cell) const {
+  const VtkCell cell(space.cell_type(), space.element().degree());
+  Vector result(locations.size());
+  auto number = connectivity.begin();
+  for (std::size_t c = 0; c < space.n_owned_cells(); ++c)
+    for (const double value : on_cell(space.cell_class(c), cell.points))
+      result[*number++] = value;
+  return result;
+}
+
 void VtuWriter::write(const std::filesystem::path &pvtu, const std::filesystem::path &piece_folder,
                       const std::vector<Field> &point_data,
                       const std::vector<Field> &cell_data) const {

@@ -19,6 +19,8 @@ struct Resolution {
   std::optional<double> points_per_wavelength;
   /// The time that a wave needs from one node to the next, at most.
   double node_time = 0;
+  /// How well the medium on the cells fits each grid, as sentences.
+  std::vector<std::string> grid_misfits;
   /// The source and its rate at t = 0, relative to their largest values.
   double start = 0;
   [[nodiscard]] bool starts_smoothly() const { return start <= 1e-4; }

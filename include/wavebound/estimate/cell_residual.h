@@ -15,7 +15,7 @@ double projection_constant(const Element &element, const CellClass &cell);
 ///
 ///  - a constant, the mean;
 ///  - a polynomial of the element's degree, which is the error of lumping;
-///  - a rest, from the source and from the distortion of the cell.
+///  - a rest, from the source, the distortion of the cell, and a varying μ.
 ///
 /// Each comes as coordinates in an orthonormal basis of the reference cell. Ā and all other
 /// functions are given by the coefficients of the modes.
@@ -28,6 +28,12 @@ public:
   /// integrated them.
   void load_moments(const CellSource &source, ConstRows coefficients, ConstRows accelerations,
                     Rows moments) const;
+
+  /// Adds to A the polynomial that stands for γV: it has the same moments in the solver's rule.
+  void add_damping(ConstRows velocities, Rows accelerations) const;
+  /// From V to the coordinates of what that leaves of γV, in the norm of velocities. It is empty
+  /// where γ is constant.
+  [[nodiscard]] const CompactMatrix &damping_rest() const { return undamped; }
 
   /// Adds to one row the share of the mean that comes from lumping on a distorted cell.
   void add_lumped_mean(ConstRows accelerations, Rows row) const;
@@ -64,14 +70,22 @@ public:
   [[nodiscard]] std::size_t bytes() const;
 
 private:
+  void set_damping(const Space &space, const CellClass &cell, const RowMatrix &used_mass);
+
   CompactMatrix negative_mass;
   Matrix lumped_mean;
   CompactMatrix lumping;
   CompactMatrix lumping_lift;
-  /// Both are empty on an affine cell: the moments of −μĀ against higher_modes(), and a factor of
-  /// the true mass matrix.
+  /// On a distorted cell, the moments of −μĀ against higher_modes().
   CompactMatrix higher;
+  /// Where μ varies, the coordinates of what even those leave.
+  CompactMatrix beyond;
+  /// A factor of the true mass matrix, unless μ det J is constant.
   CompactMatrix mass_factor;
+  /// γ, or where that varies the map from V to the polynomial for γV.
+  double attenuation;
+  RowMatrix damping;
+  CompactMatrix undamped;
 };
 
 } // namespace wavebound

@@ -29,6 +29,9 @@ struct IntervalTerms {
   /// At least the norm, at each step that the kernel reads, of the load by which Y is no Galerkin
   /// solution for div σ.
   double solver = 0;
+
+  /// Where the scheme's κ and γ are not the given ones: max |κ − κ_h| / √(κκ_h) and max |γ − γ_h|.
+  double stiffness_misfit = 0, attenuation_misfit = 0;
 };
 
 /// Evaluates those norms from the products of a block.

@@ -57,6 +57,8 @@ struct DomainProducts {
   LaggedProducts lift, rest;
   /// Of the oscillation in the cells that leave it as a source.
   LaggedProducts slow_oscillation;
+  /// Of what the scheme's polynomial leaves of γV, where γ varies.
+  LaggedProducts damping_rest;
   /// Of a flux for what the source's quadrature may get wrong.
   LaggedProducts uncertain_flux;
 

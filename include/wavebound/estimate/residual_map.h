@@ -9,8 +9,11 @@ namespace wavebound {
 /// The map from a load r to the residual q of its Galerkin solution. Its squared norm is
 /// the λ of doc/guarantee.md, "The Aubin–Nitsche constant".
 ///
+/// On distorted cells it has further rows for the error of the stiffness's quadrature
+/// (doc/media.md, "Quadrature").
+///
 /// A vector holds, for each owned cell, the coefficients of r in a basis that is orthonormal for
-/// ‖r det J‖²_reference / (μ max det J).
+/// ‖r det J‖²_reference / max(μ det J).
 class ResidualMap {
 public:
   ResidualMap(const WaveOperators &operators, Equilibrator &flux, double tolerance);

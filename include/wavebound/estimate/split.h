@@ -24,15 +24,21 @@ public:
     start,
     /// What the mass solves leave, and round-off.
     solver,
+    /// The difference between a formula for the medium and its polynomials on the cells.
+    medium,
     n_parts
   };
   /// For summary.json, and for the report.
   static constexpr std::array<const char *, n_parts> keys{
-      "space", "dispersion", "time_step", "absorption", "sampling", "start", "solver"};
-  static constexpr std::array<const char *, n_parts> descriptions{
-      "the mesh, at that time",       "the mesh, added up over time", "the time step",
-      "the time step, in absorption", "sampling the data in time",    "the start",
-      "linear solves and round-off"};
+      "space", "dispersion", "time_step", "absorption", "sampling", "start", "solver", "medium"};
+  static constexpr std::array<const char *, n_parts> descriptions{"the mesh, at that time",
+                                                                  "the mesh, added up over time",
+                                                                  "the time step",
+                                                                  "the time step, in absorption",
+                                                                  "sampling the data in time",
+                                                                  "the start",
+                                                                  "linear solves and round-off",
+                                                                  "fitting the medium"};
 
   using Parts = Eigen::Array<double, n_parts, 1>;
 

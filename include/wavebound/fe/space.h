@@ -2,6 +2,7 @@
 
 #include <wavebound/fe/cell_class.h>
 #include <wavebound/fe/dof_map.h>
+#include <wavebound/fe/face_rule.h>
 
 namespace wavebound {
 
@@ -47,10 +48,18 @@ public:
     return classes[class_indices[cell]];
   }
 
+  /// The medium as it was given. Null if it is constant on each region.
+  [[nodiscard]] const Medium *medium() const { return given_medium.get(); }
+
   /// Empty for an interior face.
   [[nodiscard]] std::optional<BoundaryCondition> condition(std::size_t cell, int face) const;
   [[nodiscard]] bool absorbs(const std::size_t cell, const int face) const {
     return condition(cell, face) == BoundaryCondition::absorbing;
+  }
+
+  /// For an absorbing face of an owned cell.
+  [[nodiscard]] const FaceRule &face_rule(const std::size_t cell, const int face) const {
+    return face_rules.at({class_indices[cell], face});
   }
 
   /// Copies rows of data on the owned cells to the other ranks' halos.
@@ -68,17 +77,20 @@ private:
         bool lumped_mass);
 
   void classify_cells(const std::vector<Material> &materials);
+  void choose_face_rules();
 
   Communicator comm;
   Element reference;
   bool lumped;
   std::vector<BoundaryCondition> conditions;
+  std::shared_ptr<const Medium> given_medium;
 
   std::size_t n_owned;
   std::uint64_t n_global;
   std::vector<CellRecord> cells;
   std::vector<unsigned int> class_indices;
   std::vector<CellClass> classes;
+  std::map<std::pair<unsigned int, int>, FaceRule> face_rules;
   std::optional<GhostExchange> halo;
   std::optional<DofMap> dof_map;
 };

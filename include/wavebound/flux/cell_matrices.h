@@ -39,12 +39,15 @@ struct CellMatrices {
 
   /// The products of the fields of least norm that have the moments s, and no varying divergence.
   RowMatrix energy;
-  /// ‖q‖ = |norm z| for the moments z of q. Where the cell is not affine, κ∇U is not in the
+  /// ‖q‖ = |norm z| for the moments z of q. Where the conductivity varies, κ∇U is not in the
   /// Raviart–Thomas space, and z continues with U. Only its first rows, one for each mode, read the
   /// moments of the divergence.
   CompactMatrix norm;
   /// ‖∇U‖ = |gradient U|.
   CompactMatrix gradient;
+  /// The squares of those two norms are upper values. They carry these factors for the error of the
+  /// quadrature.
+  double norm_inflation = 1, gradient_inflation = 1;
 
   [[nodiscard]] bool has_factored_data() const;
   [[nodiscard]] std::size_t bytes() const;
@@ -85,18 +88,19 @@ private:
   [[nodiscard]] Rows condensed();
 
   /// The products of the coordinates of q, and a factor of them.
-  [[nodiscard]] RowMatrix residual_products(bool affine);
-  [[nodiscard]] RowMatrix residual_norm(bool affine, const RowMatrix &stiffness);
+  [[nodiscard]] RowMatrix residual_products(bool uniform);
+  [[nodiscard]] RowMatrix residual_norm(bool uniform, const RowMatrix &stiffness);
 
-  /// Sets `data` to the map from [ℓ; U] to [0; ℓ] + flux U, extended unless the cell is affine.
-  void set_data(bool affine);
+  /// Sets `data` to the map from [ℓ; U] to [0; ℓ] + flux U, extended unless the conductivity is
+  /// uniform.
+  void set_data(bool uniform);
 
   /// The map from the products with a corner's hat to b and the outflow. It lives in `shares`.
   using Share = Eigen::Map<const RowMatrix>;
   [[nodiscard]] Share share_of(const Hat &hat, int corner);
 
   [[nodiscard]] std::optional<CellMatrices::PatchData> factored_data(const Hat &hat);
-  [[nodiscard]] CellMatrices::PatchData multiplied_data(const Hat &hat, bool affine);
+  [[nodiscard]] CellMatrices::PatchData multiplied_data(const Hat &hat, bool uniform);
 
   RaviartThomas rt;
   std::unique_ptr<CellIntegrator> integrator;

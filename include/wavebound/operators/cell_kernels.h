@@ -8,6 +8,8 @@ namespace wavebound {
 enum class CellForm {
   mass,
   stiffness,
+  /// The mass with the weight γ. Only the kernels of cells with a medium have it.
+  damping,
   /// The inverse of the reference mass matrix, between the roots of mass_scales().
   inverse_mass
 };
@@ -34,6 +36,20 @@ protected:
     return first;
   }
 
+  /// Applies a matrix whose lower triangle is given row by row.
+  static void apply_symmetric(const int n, const Pack *__restrict entries,
+                              const Pack *__restrict in, Pack *__restrict out) {
+    for (int i = 0; i < n; entries += ++i) {
+      Pack sum = entries[i] * in[i];
+      for (int j = 0; j < i; ++j) {
+        __builtin_prefetch(entries + j + 64);
+        sum += entries[j] * in[j];
+        out[j] += entries[j] * in[i];
+      }
+      out[i] = sum;
+    }
+  }
+
   /// `n` packs for each batch; describe(cell, set) calls set(index, value) for them.
   template <typename Describe>
   static std::vector<Pack> interleave(const Cells &cells, const int n, const Describe &describe) {
@@ -54,8 +70,13 @@ std::unique_ptr<CellKernels> make_simplex_kernels(const Element &element,
 std::unique_ptr<CellKernels> make_rectangle_kernels(const Element &element,
                                                     const CellKernels::Cells &cells);
 
-/// Sum-factorised quadrature on any quadrilaterals or hexahedra that share one Gauss rule.
-/// With a lumped mass they have only the stiffness.
+/// Stores each cell's matrices, for lines and simplices with a medium. With a lumped mass it has
+/// only the stiffness.
+std::unique_ptr<CellKernels> make_matrix_kernels(const Element &element,
+                                                 const CellKernels::Cells &cells, bool lumped);
+
+/// Sum-factorised quadrature on quadrilaterals or hexahedra that are all affine, or share their
+/// Gauss rules. All or none have a medium. With a lumped mass they have only the stiffness.
 std::unique_ptr<CellKernels> make_distorted_kernels(const Element &element,
                                                     const CellKernels::Cells &cells, bool lumped);
 

@@ -38,6 +38,8 @@ private:
     Eigen::Index n_needed;
     /// Whether it reads a ghost or a hanging node.
     bool needs_expansion;
+    /// Whether its kernels have CellForm::damping.
+    bool has_medium = false;
   };
 
   void add_batch(const std::vector<unsigned int> &nodes, const std::size_t *cells,

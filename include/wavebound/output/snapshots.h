@@ -33,6 +33,8 @@ private:
   std::filesystem::path directory;
   VtuWriter vtu;
   std::vector<VtuWriter::Field> labels;
+  /// At the points, where it varies.
+  std::vector<VtuWriter::Field> medium;
 };
 
 } // namespace wavebound

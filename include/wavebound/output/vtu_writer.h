@@ -26,6 +26,11 @@ public:
   /// The values at those points of an expanded vector.
   [[nodiscard]] Vector at_points(const Vector &nodal_values) const;
 
+  /// The same for a function that gives the values on a cell at points of the reference cell. Where
+  /// cells share a point, one of them decides.
+  [[nodiscard]] Vector at_points(
+      const std::function<Vector(const CellClass &, const std::vector<Point> &)> &on_cell) const;
+
   /// The pieces go to `piece_folder`, which is relative to the .pvtu file.
   void write(const std::filesystem::path &pvtu, const std::filesystem::path &piece_folder,
              const std::vector<Field> &point_data, const std::vector<Field> &cell_data) const;

@@ -21,6 +21,8 @@ struct Material {
   [[nodiscard]] double impedance() const { return density * wave_speed; }
 };
 
+struct Medium;
+
 enum class BoundaryCondition { dirichlet, neumann, absorbing };
 
 /// f = Σ wavelet(t) shape(x) + function(x, t).
@@ -35,7 +37,8 @@ struct Source {
 
 /// The data of μ ü + μγ u̇ − div(κ∇u) = f on one mesh.
 struct Problem {
-  /// One for each entry of CoarseMesh::regions.sets.
+  /// One for each entry of CoarseMesh::regions.sets. Where the medium varies they are typical
+  /// values: about the least μ, the least speed and the largest γ.
   std::vector<Material> materials;
   /// One for each entry of CoarseMesh::boundary_parts.sets.
   std::vector<BoundaryCondition> conditions;
@@ -43,6 +46,8 @@ struct Problem {
   /// u and u̇ at t = 0. Empty for zero.
   std::optional<Expression> initial_displacement{};
   std::optional<Expression> initial_velocity{};
+  /// Null if the materials are the whole medium.
+  std::shared_ptr<const Medium> medium{};
 
   [[nodiscard]] bool starts_from_rest() const { return !initial_displacement && !initial_velocity; }
 };
