@@ -97,7 +97,7 @@ std::vector<std::string> find_warnings(const Case &given, const Resolution &reso
                                        const Estimator::Unresolved &unresolved,
                                        const Summary &summary) {
   const auto &[unresolved_point, unresolved_time] = unresolved;
-  std::vector<std::string> warnings;
+  std::vector<std::string> warnings = given.warnings;
   const auto warn = [&](const auto &...parts) {
     warnings.push_back(concat(std::setprecision(3), parts...));
   };
@@ -138,7 +138,7 @@ std::vector<std::string> find_warnings(const Case &given, const Resolution &reso
            "Refine the mesh or raise the degree.");
       break;
     }
-  if (!resolution.starts_smoothly() && summary.grid.from_rest)
+  if (!resolution.starts_smoothly() && summary.grid.from_rest && !given.source_comes_late)
     warn("The source does not start smoothly from zero: at t = 0 it or its rate is ",
          100 * resolution.start,
          " % of its peak. The estimate assumes a smooth start, and "

@@ -73,6 +73,11 @@ ExitStatus execute(const Communicator &comm, Log &log, const CommandLine &comman
   log.line(version, " on ", comm.size(),
            comm.size() == 1 ? " rank: " : " ranks: ", command.parameter_file.string());
 
+  for (const std::string &note : given.notes)
+    log.paragraph(note);
+  for (const std::string &warning : given.warnings)
+    log.paragraph("Warning: " + warning);
+
   flush_subnormals_to_zero();
   Session session(comm, log, command, given, started);
   const bool check_only = command.action == CommandLine::Action::check;

@@ -94,8 +94,14 @@ Json fingerprints(const Case &given) {
   for (const auto &term : problem.source.terms)
     source = mix(mix(source, term.wavelet.fingerprint()), term.shape.fingerprint());
   std::uint64_t receivers = 0;
-  for (const Point &point : given.output.receivers)
+  for (const Point &point : given.output.receivers_as_given)
     receivers = mix_reals(receivers, point);
+  // The default names stay out, as they did in earlier checkpoints.
+  for (std::size_t r = 0; r < given.output.receiver_names.size(); ++r)
+    if (const std::string &name = given.output.receiver_names[r];
+        name != concat("receiver_", r + 1))
+      for (const unsigned char c : name + '\n')
+        receivers = mix(receivers, c);
 
   Json all{
       {"mesh", mesh_fingerprint(given)},

@@ -3,6 +3,7 @@
 #include <wavebound/base/memory.h>
 #include <wavebound/output/progress.h>
 #include <wavebound/output/report.h>
+#include <wavebound/output/segy.h>
 #include <wavebound/stepping/stable_step.h>
 
 namespace wavebound {
@@ -29,7 +30,7 @@ Discretization::Scheduler scheduler(const Session &session, const Case &given,
 std::optional<Receivers> locate_receivers(const Space &space, const Case &given) {
   if (given.output.receivers.empty())
     return std::nullopt;
-  return std::make_optional<Receivers>(space, given.output.receivers);
+  return std::make_optional<Receivers>(space, given.output.receivers, given.output.receiver_names);
 }
 
 } // namespace
@@ -142,6 +143,7 @@ Summary Simulation::plan() const {
   summary.critical_time_step = discretization.schedule.critical_time_step;
   summary.grid = discretization.times.grid;
   summary.receivers = input.output.receivers;
+  summary.receiver_names = input.output.receiver_names;
   summary.plan = describe_plan(input, discretization.resolution);
   summary.plan.bytes_per_rank = memory.bytes;
   return summary;
@@ -178,6 +180,15 @@ Simulation::Outcome Simulation::finish(const TimeLoop &loop, const Observers &ob
     timers.measure(Activity::output,
                    [&] { observers.snapshots->write_indicators(outcome.indicators); });
   checkpoint(loop, series);
+  comm.on_root([&] {
+    const std::string note =
+        receivers ? write_segy(session.directory / file_names::receivers,
+                               session.directory / file_names::seismograms, summary.receivers,
+                               summary.receiver_names, summary.dimension)
+                  : "";
+    if (!note.empty())
+      session.log.paragraph(note);
+  });
 
   const GhostExchange &ghosts = space().dofs().ghosts();
   summary.resources = {comm.max(peak_memory()), comm.max(static_cast<double>(ghosts.n_neighbors())),

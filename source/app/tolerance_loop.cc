@@ -114,7 +114,7 @@ private:
       unchanged.push_back({space.cell(cell).key, 0});
     const CoarseMesh mesh = refined_mesh(unchanged);
     session.comm.on_root([&] {
-      replace_file(session.directory / file_names::mesh, to_gmsh(mesh));
+      replace_file(session.directory / file_names::mesh, to_gmsh(mesh, input.axes));
       replace_file(session.directory / file_names::convergence, table.to_csv());
     });
     if (cycle == 0)

@@ -70,6 +70,8 @@ Json Summary::to_json() const {
     json["results"].push_back(describe(result, approximation_constant));
   for (const Point &point : receivers)
     json["receivers"].push_back(std::vector<double>(point.begin(), point.begin() + dimension));
+  if (!receivers.empty())
+    json["receiver_names"] = receiver_names;
   json["warnings"] = warnings;
   json["seconds"] = {{"setup", seconds.setup},
                      {"solve", seconds.solve},

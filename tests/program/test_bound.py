@@ -124,7 +124,8 @@ def test_an_unresolvable_source_gives_no_bound(wavebound, settings):
     ({"Source/Shape": "x > 100"}, "solution is zero")])
 def test_warnings(wavebound, settings, warning):
     run = wavebound(OPEN_LINE | free_source() | settings)
-    assert [warning in text for text in run.summary["warnings"]] == [True]
+    general = [text for text in run.summary["warnings"] if "does nothing" not in text]
+    assert [warning in text for text in general] == [True]
     assert warning in run.text
 
 

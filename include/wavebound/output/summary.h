@@ -74,6 +74,7 @@ struct Summary {
   std::optional<double> peak_error;
   std::vector<Result> results;
   std::vector<Point> receivers;
+  std::vector<std::string> receiver_names;
   std::vector<std::string> warnings;
   Seconds seconds;
   Resources resources;
