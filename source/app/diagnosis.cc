@@ -9,13 +9,6 @@
 namespace wavebound {
 namespace {
 
-bool has_condition(const Case &given, const BoundaryCondition condition) {
-  const auto &faces = given.mesh.boundary_faces;
-  return std::any_of(faces.begin(), faces.end(), [&](const CoarseMesh::BoundaryFace &face) {
-    return given.problem.conditions[face.part] == condition;
-  });
-}
-
 /// The error that the estimate leaves out: the phase that the wave loses on its way. Without the
 /// approximation constant it is about node_time ω² R / (πρ).
 double dispersion(const Resolution &resolution, const Summary::Result &result) {
@@ -27,6 +20,13 @@ double dispersion(const Resolution &resolution, const Summary::Result &result) {
 }
 
 } // namespace
+
+bool has_condition(const Case &given, const BoundaryCondition condition) {
+  const auto &faces = given.mesh.boundary_faces;
+  return std::any_of(faces.begin(), faces.end(), [&](const CoarseMesh::BoundaryFace &face) {
+    return given.problem.conditions[face.part] == condition;
+  });
+}
 
 Resolution::Resolution(const Space &space, const Load &load) {
   const TimeGrid &grid = load.time_grid();

@@ -46,8 +46,8 @@ std::optional<std::string> information(const CommandLine::Action action) {
 ExitStatus run_case(Session &session, const Case &given, const bool check_only) {
   if (given.study)
     return run_study(session, given, check_only);
-  if (given.refinement.tolerance && !check_only)
-    return run_to_tolerance(session, given);
+  if (given.refinement.tolerance)
+    return run_to_tolerance(session, given, check_only);
 
   Simulation simulation(session, given, step_rule_of(given));
   simulation.print_plan();

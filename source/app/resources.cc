@@ -70,7 +70,7 @@ MemoryPlan::MemoryPlan(const Case &given, const int n_ranks) {
   keeps_steps =
       estimates || measures || given.output.snapshots > 0 || !given.output.receivers.empty();
   may_compress = given.compute == Compute::estimate && n_dofs >= 5e4 && nodes_per_cell >= 10 &&
-                 !given.problem.source.function;
+                 !given.problem.source.function && given.discretization.time_order == 2;
   matrix_budget = estimates ? std::max(3e8 / n_ranks, 2500 * dofs) : 0;
   const double matrices = 350 * nodes_per_cell * nodes_per_cell;
   const Medium *medium = given.problem.medium.get();
@@ -88,8 +88,15 @@ MemoryPlan::MemoryPlan(const Case &given, const int n_ranks) {
   else if (may_compress)
     n_columns = 70; // With the two extra steps, a row still takes nine cache lines.
 
+  // The kernel of order 4 reads ten steps, by which the blocks overlap.
+  const bool is_leapfrog = given.discretization.time_order == 2;
+  if (!is_leapfrog && n_columns < 100)
+    n_columns = n_columns == 32 ? 46 : 100;
+  const int n_fields = 1 + (estimates && !is_leapfrog ? 1 : 0) +
+                       (estimates && !given.problem.starts_from_rest() ? 1 : 0);
+
   const double vectors =
-      (given.discretization.lumped ? 12 : 28) + (keeps_steps ? n_columns + 16 : 0);
+      (given.discretization.lumped ? 12 : is_leapfrog ? 28 : 40) + (keeps_steps ? n_fields * (n_columns + 16) : 0);
 
   const double kept = unshared > 2 * matrix_budget ? 0 : std::min(unshared, matrix_budget);
   // The cells that a sweep has begun and not finished.

@@ -94,7 +94,7 @@ ExitStatus run_study(Session &session, const Case &given, const bool check_only)
   else if (loop["final_time"] != given.final_time)
     session.checkpoint->refuse("the runs of a study share one final time. Undo the change to "
                                "Problem/Final time, or run again without --resume.");
-  ConvergenceTable table(ConvergenceTable::Scale::mesh_size, loop["rows"]);
+  ConvergenceTable table(ConvergenceTable::Scale::mesh_size, false, loop["rows"]);
   Anchor anchor{loop["anchor"][0], loop["anchor"][1]};
 
   for (std::size_t index = loop["run"];; ++index) {

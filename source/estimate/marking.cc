@@ -16,10 +16,10 @@ public:
     double n_cells;
   };
 
-  Marker(const Space &finite_element_space, const Vector &indicators, const bool broadly)
+  Marker(const Space &finite_element_space, const Vector &indicators, const double rate, const bool broadly)
       : space(finite_element_space), squares(indicators.cwiseAbs2()),
         unit(halvings_per_refinement(space.cell_type())),
-        gain(std::exp2(-2. * space.element().degree() * unit / space.cell_type().dim)),
+        gain(std::exp2(-2. * rate * unit / space.cell_type().dim)),
         total(space.communicator().sum(squares.sum())) {
     // Dispersion grows with the approximation constant, which the slowest cells to cross decide.
     const auto crossing = [](const CellClass &cell) {
@@ -75,28 +75,26 @@ public:
 
 } // namespace
 
-RefinementPlan plan_refinement(const Space &space, const Vector &indicators, const Bounds &bounds,
-                               const double goal, const double efficiency,
+RefinementPlan plan_refinement(const Space &space, const Vector &indicators,
+                               const Bounds::Parts &parts, const double goal, const Rates &rates,
                                const double most_cells) {
-  const Bounds::Parts &parts = bounds.parts;
   const double in_space = parts.space + parts.dispersion;
   const double in_time = parts.time_step + parts.source_sampling;
-  const double allowed = goal * (in_space + in_time) / bounds.best;
-  const double time_goal = std::min(in_time, std::max(time_share * allowed, allowed - in_space));
-  const double wanted_reduction = (allowed - time_goal) / in_space;
+  const double time_goal = std::min(in_time, std::max(time_share * goal, goal - in_space));
+  const double wanted_reduction = (goal - time_goal) / in_space;
 
   RefinementPlan plan;
   plan.step_factor =
-      in_time > 0 ? std::max(std::sqrt(time_goal / in_time), shortest_step_factor) : 1;
+      in_time > 0 ? std::max(std::pow(time_goal / in_time, 1. / rates.time), shortest_step_factor) : 1;
   for (std::size_t cell = 0; cell < space.n_owned_cells(); ++cell)
     plan.requests.push_back({space.cell(cell).key, 0});
 
-  Marker marker(space, indicators, parts.dispersion > parts.space);
+  Marker marker(space, indicators, rates.space, rates.may_refine_broadly && parts.dispersion > parts.space);
   if (!(wanted_reduction < 0.999) || marker.total <= 0)
     return plan;
   if (marker.forecast(HUGE_VAL).n_cells > most_cells)
     marker.forget_broad_refinement();
-  const double reduction = std::pow(wanted_reduction, 1 / efficiency);
+  const double reduction = std::pow(wanted_reduction, 1 / rates.efficiency);
   const double threshold = std::max(
       marker.bracket([&](const auto &forecast) { return forecast.reduction <= reduction; }).lower,
       marker.bracket([&](const auto &forecast) { return forecast.n_cells > most_cells; }).upper);

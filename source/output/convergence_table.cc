@@ -15,7 +15,7 @@ struct Column {
 };
 
 // clang-format off
-constexpr std::array<Column, 16> printed_columns{{
+const std::vector<Column> damped_columns{
     {"level", "level", Column::count},      {"dofs", "DoFs", Column::count},
     {"steps", "steps", Column::count},
     {"error", "error", Column::number},     {"order_error", "order", Column::order},
@@ -24,7 +24,12 @@ constexpr std::array<Column, 16> printed_columns{{
     {"eta_f", "eta_f", Column::number},     {"order_eta_f", "order", Column::order},
     {"estimate", "estimate", Column::number}, {"effectivity", "/error", Column::ratio},
     {"bound", "bound", Column::number},     {"bound_effectivity", "/error", Column::ratio},
-    {"relative_bound", "relative", Column::number}}};
+    {"relative_bound", "relative", Column::number}};
+const std::vector<Column> peak_columns{
+    {"level", "cycle", Column::count},      {"degree", "degree", Column::count},
+    {"time_order", "order", Column::count}, {"dofs", "DoFs", Column::count},
+    {"steps", "steps", Column::count},      {"peak_error", "error", Column::number},
+    {"peak_bound", "bound", Column::number}, {"relative_peak_bound", "relative", Column::number}};
 // clang-format on
 
 /// An order's column is there even in the first row of a series.
@@ -33,7 +38,8 @@ bool has_column(const Json &row, const Column &column) {
                                                     : column.key);
 }
 
-std::string format_row(const Json &row, const bool headings) {
+std::string format_row(const Json &row, const bool peaks, const bool headings) {
+  const std::vector<Column> &printed_columns = peaks ? peak_columns : damped_columns;
   constexpr std::array<int, 4> widths{7, 9, 5, 6};
   std::ostringstream line;
   for (const Column &column : printed_columns) {
@@ -52,8 +58,8 @@ std::string format_row(const Json &row, const bool headings) {
 
 } // namespace
 
-ConvergenceTable::ConvergenceTable(const Scale order_scale, Json earlier_rows)
-    : scale(order_scale), table(std::move(earlier_rows)) {}
+ConvergenceTable::ConvergenceTable(const Scale order_scale, const bool prints_peaks, Json earlier_rows)
+    : scale(order_scale), peaks(prints_peaks), table(std::move(earlier_rows)) {}
 
 void ConvergenceTable::add(const Summary &summary, const int level, const double cfl_fraction) {
   const Json run = summary.to_json();
@@ -125,16 +131,16 @@ std::vector<const Json *> ConvergenceTable::last_series(const double damping) co
 
 void ConvergenceTable::print_series(Log &log, const double damping) const {
   const auto series = last_series(damping);
-  log.line(format_row(*series.front(), true));
+  log.line(format_row(*series.front(), peaks, true));
   for (const Json *row : series)
-    log.line(format_row(*row, false));
+    log.line(format_row(*row, peaks, false));
 }
 
 void ConvergenceTable::print_last(Log &log, const double damping) const {
   const Json &row = *last_series(damping).back();
   if (row["level"] == 0)
-    log.line(format_row(row, true));
-  log.line(format_row(row, false));
+    log.line(format_row(row, peaks, true));
+  log.line(format_row(row, peaks, false));
 }
 
 } // namespace wavebound

@@ -7,6 +7,8 @@
 
 namespace wavebound {
 
+bool has_condition(const Case &given, BoundaryCondition condition);
+
 /// How the source compares with the mesh, before the run.
 struct Resolution {
   Resolution(const Space &space, const Load &load);

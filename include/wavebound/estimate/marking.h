@@ -16,13 +16,24 @@ struct RefinementPlan {
   double step_factor = 1;
 };
 
+/// How the bound is expected to answer to a plan.
+struct Rates {
+  /// The powers of the cell size and of the time step.
+  double space;
+  int time;
+  /// The share of the predicted reduction, in logarithms, that earlier plans achieved.
+  double efficiency;
+  /// Whether dispersion calls for refining the largest cells, whatever their indicators.
+  bool may_refine_broadly;
+};
+
 /// Splits the goal between the mesh and the time step, and acts on the parts that exceed their
-/// share.
+/// share. The parts add up to the bound.
 ///
-/// Cells are halved until their indicators are about equal, at the rate hᵏ. `efficiency` is the
-/// share of the predicted reduction, in logarithms, that earlier plans achieved. The plan aims at
-/// no more than `most_cells`.
-RefinementPlan plan_refinement(const Space &space, const Vector &indicators, const Bounds &bounds,
-                               double goal, double efficiency, double most_cells);
+/// Cells are halved until their indicators are about equal. The plan aims at no more than
+/// `most_cells`.
+RefinementPlan plan_refinement(const Space &space, const Vector &indicators,
+                               const Bounds::Parts &parts, double goal, const Rates &rates,
+                               double most_cells);
 
 } // namespace wavebound

@@ -11,8 +11,9 @@ public:
   /// Orders are with respect to the mesh size, or for a locally refined mesh to dofs^(−1/dim).
   enum class Scale { mesh_size, unknowns };
 
-  /// `earlier_rows` are what rows() returned.
-  explicit ConvergenceTable(Scale order_scale, Json earlier_rows = Json::array());
+  /// `earlier_rows` are what rows() returned. The log gets the damped figures, or else those at the
+  /// worst time.
+  ConvergenceTable(Scale order_scale, bool prints_peaks, Json earlier_rows);
 
   /// A level above 0 continues the series of the rows before it.
   void add(const Summary &summary, int level, double cfl_fraction);
@@ -29,6 +30,7 @@ private:
   [[nodiscard]] std::vector<const Json *> last_series(double damping) const;
 
   Scale scale;
+  bool peaks;
   Json table;
 };
 
