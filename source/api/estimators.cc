@@ -1,4 +1,5 @@
 #include <wavebound/api/estimators.h>
+#include <wavebound/base/deal_ii_version.h>
 #include <wavebound/base/errors.h>
 #include <wavebound/estimate/estimator.h>
 #include <wavebound/flux/poisson_flux.h>
@@ -41,7 +42,7 @@ Space make_space(const dealii::DoFHandler<dim> &dof_handler, const Medium &mediu
                  const bool lumped) {
   const auto &fe = dof_handler.get_fe();
   const Element element({dim, !fe.reference_cell().is_hyper_cube()}, static_cast<int>(fe.degree));
-  const Communicator comm(dof_handler.get_communicator());
+  const Communicator comm(compatibility::mpi_communicator(dof_handler));
   const auto cells = describe_owned_cells(
       dof_handler.get_triangulation(),
       [&](const auto &cell) { return place_of(medium.materials, cell->material_id()); },

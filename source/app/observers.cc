@@ -36,6 +36,9 @@ Observers::Observers(const Case &given, const Discretization &discretization,
                      const MemoryPlan &memory, const Receivers *receivers)
     : exact(make_exact_solution(given, discretization.space, discretization.times.grid)),
       estimator(make_estimator(given, discretization, memory)),
+      energy_norm(estimator ? nullptr
+                            : std::make_unique<EnergyNorm>(discretization.times,
+                                                           discretization.schedule.dampings)),
       errors(exact ? std::make_unique<ErrorMeter>(discretization.space, *exact,
                                                   discretization.schedule.dampings)
                    : nullptr),
@@ -54,8 +57,8 @@ Observers::Observers(const Case &given, const Discretization &discretization,
       dampings(discretization.schedule.dampings) {}
 
 std::vector<BlockObserver *> Observers::all() const {
-  std::vector<BlockObserver *> list{estimator.get(), errors.get(), history.get(), seismograms.get(),
-                                    snapshots.get()};
+  std::vector<BlockObserver *> list{estimator.get(), energy_norm.get(), errors.get(),
+                                    history.get(),   seismograms.get(), snapshots.get()};
   list.erase(std::remove(list.begin(), list.end(), nullptr), list.end());
   return list;
 }
@@ -65,7 +68,8 @@ void Observers::describe(Summary &summary) const {
     summary.results.push_back({dampings[index],
                                estimator ? std::optional(estimator->result(index)) : std::nullopt,
                                errors ? std::optional(errors->error(index)) : std::nullopt,
-                               errors ? errors->measures(index) : Vector()});
+                               errors ? errors->measures(index) : Vector(),
+                               energy_norm ? energy_norm->result(index) : std::nullopt});
   if (estimator) {
     summary.approximation_constant = estimator->approximation_constant();
     summary.peak = estimator->peak();

@@ -30,6 +30,8 @@ Json describe(const Summary::Result &result, const std::optional<double> constan
                     {"part_source", bounds->parts.source_sampling}});
     }
   }
+  if (result.solution_norm)
+    entry["solution_norm"] = *result.solution_norm;
   if (result.error) {
     entry["error"] = *result.error;
     for (int i = 0; i < result.measures.size(); ++i)

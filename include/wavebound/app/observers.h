@@ -2,6 +2,7 @@
 
 #include <wavebound/app/discretization.h>
 #include <wavebound/app/resources.h>
+#include <wavebound/output/energy_norm.h>
 #include <wavebound/output/history.h>
 #include <wavebound/output/seismograms.h>
 #include <wavebound/output/snapshots.h>
@@ -23,6 +24,8 @@ public:
 
   const std::unique_ptr<ExactSolution> exact;
   const std::unique_ptr<Estimator> estimator;
+  /// In the place of the estimator.
+  const std::unique_ptr<EnergyNorm> energy_norm;
   const std::unique_ptr<ErrorMeter> errors;
   const std::unique_ptr<History> history;
   const std::unique_ptr<Seismograms> seismograms;

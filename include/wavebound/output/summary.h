@@ -17,6 +17,8 @@ struct Summary {
     std::optional<double> error;
     /// With the error, in the order of ErrorMeter::names.
     Vector measures;
+    /// Where there is no estimate to hold it.
+    std::optional<double> solution_norm;
   };
 
   struct Seconds {

@@ -45,7 +45,8 @@ TEST_P(Operators, EnergyIsConservedOnceTheSourceIsOff) {
                         "if(t < 0.1, t * (0.1 - t), 0)");
   const TimeGrid grid{0.99 * critical_time_step(setting.operators), 1000};
   Load load(setting.space, setting.problem.source, grid);
-  Stepper scheme(setting.operators, load, grid, 1e-13, Stepper::State::rest(setting.space, 0), false);
+  Stepper scheme(setting.operators, load, grid, 1e-13, Stepper::State::rest(setting.space, 0),
+                 false);
   while (grid.time(scheme.state().step - 1) < 0.1)
     scheme.advance();
   const double energy = scheme.energy();
@@ -93,8 +94,8 @@ TEST(ParallelLeapfrog, LumpedStepsFollowTheRecurrence) {
   Vector forces = layout.zero();
   for (Step step = 1; step <= grid.n_steps; ++step) {
     setting.operators.apply_stiffness(u, forces);
-    const auto [factor, shape] = load.at_step(step, forces);
-    const Vector accelerations = (factor * Vector::Map(shape, n) - forces.head(n))
+    const RightHandSide::Term term = load.at_step(step, forces);
+    const Vector accelerations = (term.factor * Vector::Map(term.vector, n) - forces.head(n))
                                      .cwiseQuotient(setting.operators.nodal_masses().head(n));
     earlier.head(n) = 2 * u.head(n) - earlier.head(n) + std::pow(grid.time_step, 2) * accelerations;
     u.swap(earlier);
@@ -130,7 +131,8 @@ TEST(ParallelStability, BlowUpIsReportedJustAboveTheLimit) {
   const Setting setting({type, 2}, random_mesh(type, 4, 0.2), "x", true, {}, "exp(-50*t)");
   const TimeGrid grid{1.03 * critical_time_step(setting.operators), 400};
   Load load(setting.space, setting.problem.source, grid);
-  Stepper scheme(setting.operators, load, grid, 1e-12, Stepper::State::rest(setting.space, 0), false);
+  Stepper scheme(setting.operators, load, grid, 1e-12, Stepper::State::rest(setting.space, 0),
+                 false);
   const auto run = [&] {
     for (Step step = 0; step < grid.n_steps; ++step) {
       scheme.advance();

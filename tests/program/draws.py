@@ -1,0 +1,143 @@
+"""Random cases whose solution is known in closed form. A seed fixes the whole case."""
+import numpy as np
+
+from meshes import CELL_TYPES, SIDES, Grid
+from solutions import free_source, free_wave
+
+HIGHEST_DEGREE = {"line": 8, "triangle": 6, "quadrilateral": 8, "tetrahedron": 4, "hexahedron": 4}
+
+
+class Draw:
+    """A mesh of two regions that meet at x = 0, and a method. The kinds add the problem."""
+
+    def __init__(self, seed, directory):
+        self.random = np.random.default_rng(seed)
+        self.directory = directory
+        self.cell_type = list(CELL_TYPES)[seed % len(CELL_TYPES)]
+        self.dim, self.simplex = CELL_TYPES[self.cell_type]
+        self.lumped = self.chance(0.5 - 0.3 * self.simplex)
+        highest = 1 if self.lumped and self.simplex else HIGHEST_DEGREE[self.cell_type]
+        self.degrees = sorted(set(self.random.integers(1, highest + 1, 2)))
+        most_cells = {1: 12, 2: 4, 3: 2}[self.dim]
+        self.counts = self.random.integers(2, most_cells + 1, self.dim)
+        self.counts[0] += self.counts[0] % 2
+        self.fraction = self.random.uniform(0.7, 0.99)
+
+    def chance(self, probability):
+        return self.random.random() < probability
+
+    def spread(self, lowest, highest, size=None):
+        return np.exp(self.random.uniform(np.log(lowest), np.log(highest), size))
+
+    def mesh(self, lengths):
+        lower = np.array([-lengths[0] / 2, 0, 0])[:self.dim]
+        grid = Grid(self.cell_type, self.counts, lower, lower + lengths)
+        if self.chance(0.75):
+            on_interface = np.abs(grid.points[:, 0]) < 1e-9 * lengths[0]
+            grid.distort(self.random).points[on_interface, 0] = 0
+        settings = grid.write(self.directory, lambda centre: 1 + (centre[0] > 0))
+        if self.dim < 3 and self.chance(0.25):
+            settings["Mesh/Refine where"] = "x < 0"
+        return settings
+
+    def method(self, final_time):
+        return {"Problem/Final time": final_time,
+                "Discretization/Mass matrix": "lumped" if self.lumped else "consistent",
+                "Discretization/Time order": self.random.choice([2, 4]),
+                "Discretization/Solver tolerance": 1e-3 if self.chance(0.1) else 1e-9,
+                "Study/Degrees": self.degrees,
+                "Study/CFL fractions": [self.fraction * self.random.uniform(0.3, 0.7),
+                                        self.fraction],
+                "Estimator/Damping": list(self.spread(0.1, 30, 2) / final_time)}
+
+    def duration(self, lengths, speed):
+        """A time of some tens or hundreds of steps, which may be very short ones."""
+        if self.chance(0.15):
+            self.fraction *= self.spread(1e-5, 1e-1)
+        crossing = np.min(lengths / self.counts) / speed
+        return self.spread(5, 60) * self.fraction * crossing / self.degrees[-1]**1.5
+
+    def across(self, lengths):
+        """A mode along the other axes, its eigenvalue, and the sides on which it is free."""
+        factors, eigenvalue, free = ["1"], 0, []
+        for d in range(1, self.dim):
+            is_free = self.chance(0.4)
+            number = self.random.integers(not is_free, 3) * np.pi / lengths[d]
+            factors.append(f"{'cos' if is_free else 'sin'}({number}*{'xyz'[d]})")
+            eigenvalue += number**2
+            free += SIDES[2 * d:2 * d + 2] * is_free
+        return "*".join(factors), eigenvalue, free
+
+
+def by_region(values):
+    return f"1: {values[0]}, 2: {values[1]}"
+
+
+def by_side(values):
+    return f"if(x < 0, {values[0]}, {values[1]})"
+
+
+def ramp(frequency):
+    """sin⁴, which starts from rest, and its first two derivatives."""
+    sine, cosine = f"sin({frequency}*t)", f"cos({frequency}*t)"
+    return (f"{sine}^4", f"{4 * frequency}*{sine}^3*{cosine}",
+            f"{frequency**2}*(12*{sine}^2 - 16*{sine}^4)")
+
+
+def layers(draw):
+    """Two materials of any contrast, on stretched cells, with a ripple that no cell resolves.
+
+    The even part of the shape has no slope at the interface, and the odd part is divided by κ,
+    so that the displacement and the flux are continuous there.
+    """
+    lengths = draw.spread(0.1, 10) * (draw.spread(0.03, 1, draw.dim) if draw.chance(0.3)
+                                      else draw.spread(0.6, 1, draw.dim))
+    contrast = draw.random.choice([1, 10, 1e4, 1e8])
+    mu, kappa = draw.spread(1, contrast, (2, 2)) * draw.spread(1e-3, 1e3, (2, 1))
+    speeds = np.sqrt(kappa / mu)
+    final_time = draw.duration(lengths, speeds.max())
+    gamma = draw.spread(0.01, 10, 2) / final_time * draw.chance(0.3)
+
+    across, eigenvalue, free = draw.across(lengths)
+    unit = np.pi / lengths[0]
+    weight = by_side(kappa.min() / kappa)
+    terms = [("cos", (2 * draw.random.integers(3) + 1) * unit, 1),
+             ("sin", 2 * draw.random.integers(1, 3) * unit, f"{draw.random.normal()}*{weight}")]
+    if draw.chance(0.25):
+        ripple = draw.counts[0] * draw.random.integers(2, 12 // draw.dim)
+        terms.append(("sin", 2 * ripple * unit, f"{draw.spread(1e-3, 1) / ripple}*{weight}"))
+
+    def shape(factor):
+        along = " + ".join(f"{factor(number)}*({size})*{wave}({number}*x)"
+                           for wave, number, size in terms)
+        return f"({along})*{across}"
+
+    value, rate, acceleration = ramp(draw.spread(0.5, 8) / final_time)
+    mode = shape(lambda number: 1)
+    is_acoustic = draw.chance(0.2)
+    return draw.mesh(lengths) | draw.method(final_time) | {
+        "Problem/Equation": "acoustic" if is_acoustic else "shear",
+        "Problem/Density": by_region(1 / kappa if is_acoustic else mu),
+        "Problem/Wave speed": by_region(speeds), "Problem/Attenuation": by_region(gamma),
+        "Problem/Neumann boundaries": free, "Problem/Exact solution": f"{value}*{mode}",
+        "Source/Wavelet": f"{acceleration}; {rate}; {value}",
+        "Source/Shape": f"{by_side(mu)}*{mode}; {by_side(mu * gamma)}*{mode}; "
+                        f"{by_side(kappa)}*{shape(lambda number: number**2 + eigenvalue)}"}
+
+
+def open_channel(draw):
+    """A pulse that leaves through absorbing ends. No face holds the solution."""
+    lengths = np.array([draw.random.uniform(14, 18), *draw.spread(2, 16, 2)])[:draw.dim]
+    draw.degrees = sorted({min(degree, 6 - draw.dim) for degree in draw.degrees})
+    width = draw.spread(0.05, 1.2)
+    return draw.mesh(lengths) | draw.method(draw.random.uniform(5, 16)) | free_source(width) | {
+        "Problem/Absorbing boundaries": SIDES[:2],
+        "Problem/Neumann boundaries": SIDES[2:2 * draw.dim],
+        "Problem/Exact solution": free_wave(width=width)}
+
+
+KINDS = [layers, layers, layers, open_channel]
+
+
+def draw_case(seed, directory):
+    return KINDS[seed // len(CELL_TYPES) % len(KINDS)](Draw(seed, directory))
