@@ -84,7 +84,7 @@ Section problem_section() {
         "without."},
        {Key::sponge_width, "Sponge width", "0",
         "The width of a layer along the absorbing boundaries, inside the mesh, in which the "
-        "attenuation grows towards them. Take two wavelengths or more."}}};
+        "attenuation grows towards them. Take four wavelengths or more."}}};
 }
 
 Section source_section() {

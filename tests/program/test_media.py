@@ -167,14 +167,22 @@ def test_a_speed_that_vanishes_between_the_samples_has_no_bound(wavebound):
     assert "positive and finite near" in run.text + run.stderr
 
 
+def test_a_sponge_is_the_documented_attenuation(wavebound):
+    case = box("triangle", 4) | FORCING | {"Problem/Wave speed": 2, "Discretization/Degree": 2,
+                                           "Problem/Absorbing boundaries": "xmax"}
+    formula = "x > 0.5 ? 10 * 2/0.5 * (1 - (1 - x)/0.5)^2 : 0"
+    assert_same_results(wavebound(case | {"Problem/Sponge width": 0.5}),
+                        wavebound(case | {"Problem/Attenuation": formula}, output="formula"))
+
+
 def test_a_sponge_takes_away_most_of_an_oblique_reflection(wavebound):
     def trace(lower, sponge, name):
-        run = wavebound(box("quadrilateral", (8, 4 - lower), (0, lower), (8, 4)) | {
+        run = wavebound(box("quadrilateral", (16, 8 - 2 * lower), (0, lower), (8, 4)) | {
             "Problem/Absorbing boundaries": "ymin", "Problem/Other boundaries": "neumann",
-            "Problem/Sponge width": sponge, "Problem/Final time": 13,
-            "Source/Wavelet": "ricker(0.6)", "Source/Shape": "gaussian(0, 4, 0.3)",
+            "Problem/Sponge width": sponge, "Problem/Final time": 12,
+            "Source/Wavelet": "ricker(1.25)", "Source/Shape": "gaussian(0, 4, 0.1)",
             "Output/Receivers": "5, 4", "Discretization/Degree": 6, "Estimator/Compute": "none",
-            "Discretization/Mass matrix": "lumped", "Discretization/Time step": 0.04}, output=name)
+            "Discretization/Mass matrix": "lumped", "Discretization/Time step": 0.02}, output=name)
         return run.table("receivers")["receiver_1"]
 
     free = trace(-3, 0, "free")
