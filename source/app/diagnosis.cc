@@ -1,6 +1,7 @@
 #include <wavebound/app/diagnosis.h>
 #include <wavebound/base/format.h>
 #include <wavebound/fe/grid_misfit.h>
+#include <wavebound/input/read_point_sources.h>
 #include <wavebound/problem/medium.h>
 
 #include <iomanip>
@@ -28,7 +29,8 @@ bool has_condition(const Case &given, const BoundaryCondition condition) {
   });
 }
 
-Resolution::Resolution(const Space &space, const Load &load) {
+Resolution::Resolution(const Space &space, const Load &load)
+    : doubtful_source(load.doubtful_point()) {
   const TimeGrid &grid = load.time_grid();
   const Step n_samples = std::clamp<Step>(4 * grid.n_steps, 1000, 100'000);
   const Vector times = Vector::LinSpaced(n_samples, 1e-9 * grid.time_step, grid.final_time());
@@ -90,6 +92,8 @@ Summary::Plan describe_plan(const Case &given, const Resolution &resolution) {
                                      " along them, in which the wave is attenuated."));
   plan.conditions.insert(plan.conditions.end(), resolution.grid_misfits.begin(),
                          resolution.grid_misfits.end());
+  if (const auto condition = smoothing_condition(given))
+    plan.conditions.push_back(*condition);
   return plan;
 }
 
@@ -103,14 +107,19 @@ std::vector<std::string> find_warnings(const Case &given, const Resolution &reso
   };
   const char *consequence =
       " The results may miss a part of the source, and nothing is guaranteed.";
-  if (unresolved_point)
+  if (const auto warning = exact_point_warning(given))
+    warn(*warning);
+  else if (unresolved_point)
     warn("The source could not be integrated accurately near ",
-         describe(*unresolved_point, summary.dimension),
-         ": it jumps, is singular or oscillates too fast there.", consequence,
-         " Smooth it, or let faces of the mesh follow the jump.");
+         describe(*unresolved_point, summary.dimension), ": it may be unbounded there.",
+         consequence, " Write it without a singularity, even a removable one.");
+  if (resolution.doubtful_source)
+    warn("The source is too narrow or oscillates too fast to be integrated accurately near ",
+         describe(*resolution.doubtful_source, summary.dimension),
+         ". A bound counts what may be missed, and an estimate does not. Refine the mesh there.");
   if (unresolved_time)
     warn("The source could not be integrated accurately near t = ", *unresolved_time,
-         ": it is singular or oscillates too fast there.", consequence, " Smooth it.");
+         ": it may be unbounded there.", consequence, " Smooth it.");
 
   const double points_needed = summary.degree == 1 ? 8 : 4;
   const bool is_coarse = resolution.points_per_wavelength.value_or(HUGE_VAL) < points_needed;

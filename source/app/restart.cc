@@ -91,8 +91,11 @@ Json fingerprints(const Case &given) {
   for (const auto &face : given.mesh.boundary_faces)
     boundaries = mix(boundaries, static_cast<int>(problem.conditions[face.part]));
   std::uint64_t source = fingerprint(problem.source.function);
-  for (const auto &term : problem.source.terms)
+  for (const auto &term : problem.source.terms) {
     source = mix(mix(source, term.wavelet.fingerprint()), term.shape.fingerprint());
+    if (term.point)
+      source = mix_real(mix_reals(source, term.point->position), term.point->width);
+  }
   std::uint64_t receivers = 0;
   for (const Point &point : given.output.receivers_as_given)
     receivers = mix_reals(receivers, point);

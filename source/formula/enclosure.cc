@@ -33,6 +33,8 @@ struct Facts {
   bool may_be_undefined = false;
   /// The value, if it is the same everywhere but on the sides of the box or at isolated zeros.
   std::optional<double> settled{};
+  /// As in Inspection.
+  unsigned int jumps = 0;
 
   [[nodiscard]] bool may_be_zero() const { return clearance(range) == 0; }
   [[nodiscard]] bool is_unbounded() const { return magnitude(range) == infinity; }
@@ -263,20 +265,58 @@ Facts facts_of(const Node &node, const Facts &a, const Facts &b, const Facts &c,
   }
 }
 
-} // namespace
+/// The variables along which a node may jump, given that it is not constant.
+unsigned int jumps_of(const Formula &formula, const Node &node, const Facts &result,
+                      const std::vector<Facts> &facts) {
+  const auto [a, b, c] = node.arguments;
+  if (result.is_unbounded() || result.may_be_undefined)
+    return node.variables;
+  switch (node.operation) {
+  case Operation::floor:
+  case Operation::less:
+  case Operation::less_equal:
+  case Operation::equal:
+    return node.variables;
+  case Operation::table:
+    // Beyond its ends a table is zero.
+    return result.may_be_zero() ? node.variables : facts[a].jumps;
+  case Operation::atan2:
+    return meets_branch_cut(facts[a].range, facts[b].range) ? node.variables
+                                                            : facts[a].jumps | facts[b].jumps;
+  case Operation::select:
+    if (!facts[a].may_be_undefined && !facts[a].may_be_zero())
+      return facts[b].jumps;
+    if (!facts[a].may_be_undefined && magnitude(facts[a].range) == 0)
+      return facts[c].jumps;
+    return formula[a].variables | facts[b].jumps | facts[c].jumps;
+  default: {
+    unsigned int jumps = 0;
+    for (int i = 0; i < node.n_arguments(); ++i)
+      jumps |= facts[node.arguments[i]].jumps;
+    return jumps;
+  }
+  }
+}
 
-Enclosure enclose(const Formula &formula, const SpaceTimeBox &box) {
+/// The facts of all nodes, valid until the next call. One comparison may be given its value.
+const std::vector<Facts> &gather_facts(const Formula &formula, const SpaceTimeBox &box,
+                                       const std::optional<std::pair<Id, bool>> assumed = {}) {
   thread_local std::vector<Facts> facts;
   facts.resize(std::max(facts.size(), formula.size()));
   for (Id id = 0; id < formula.size(); ++id) {
     const Node &node = formula[id];
     const auto [a, b, c] = node.arguments;
-    Facts result = facts_of(node, facts[a], facts[b], facts[c], box);
+    Facts result = assumed && assumed->first == id
+                       ? truth(assumed->second, !assumed->second)
+                       : facts_of(node, facts[a], facts[b], facts[c], box);
 
     const int n_always_used = node.operation == Operation::select ? 1 : node.n_arguments();
     for (int i = 0; i < n_always_used; ++i)
       result.may_be_undefined |= facts[node.arguments[i]].may_be_undefined;
-    if (result.range.lower == result.range.upper && std::isfinite(result.range.lower))
+    const bool is_constant =
+        result.range.lower == result.range.upper && std::isfinite(result.range.lower);
+    result.jumps = is_constant ? 0 : jumps_of(formula, node, result, facts);
+    if (is_constant)
       result.settled = result.range.lower;
     if (result.settled)
       result.roughness = 0;
@@ -284,11 +324,40 @@ Enclosure enclose(const Formula &formula, const SpaceTimeBox &box) {
       result.size = Size::vanishing;
     facts[id] = result;
   }
+  return facts;
+}
 
-  const Facts &result = facts[formula.size() - 1];
+} // namespace
+
+Inspection inspect(const Formula &formula, const SpaceTimeBox &box) {
+  const Facts &result = gather_facts(formula, box)[formula.size() - 1];
   if (result.may_be_undefined)
-    return {everything, infinity};
-  return {result.range, result.visible_roughness()};
+    return {{everything, infinity}, formula.back().variables};
+  return {{result.range, result.visible_roughness()}, result.jumps};
+}
+
+Enclosure enclose(const Formula &formula, const SpaceTimeBox &box) {
+  return inspect(formula, box).enclosure;
+}
+
+std::vector<Id> open_comparisons(const Formula &formula, const SpaceTimeBox &box) {
+  const std::vector<Facts> &facts = gather_facts(formula, box);
+  std::vector<Id> open;
+  for (Id id = 0; id < formula.size(); ++id) {
+    const auto &[a, b, unused] = formula[id].arguments;
+    const Operation operation = formula[id].operation;
+    if ((operation == Operation::less || operation == Operation::less_equal) &&
+        width(facts[id].range) > 0 && !facts[id].may_be_undefined &&
+        (facts[a].jumps | facts[b].jumps) == 0)
+      open.push_back(id);
+  }
+  return open;
+}
+
+Interval enclose_where(const Formula &formula, const SpaceTimeBox &box, const Id comparison,
+                       const bool holds) {
+  const Facts &result = gather_facts(formula, box, {{comparison, holds}})[formula.size() - 1];
+  return result.may_be_undefined ? everything : result.range;
 }
 
 } // namespace wavebound::formula

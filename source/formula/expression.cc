@@ -45,7 +45,15 @@ Enclosure Expression::enclose(const SpaceTimeBox &box) const {
 
 Expression Expression::derivative(const Variable variable) const {
   const std::string name = concat("d/d", "xyzt"[static_cast<int>(variable)], " (", text(), ")");
-  return Expression(Program{{formula::differentiate(program->formula, variable), name}, name});
+  return from_nodes(formula::differentiate(program->formula, variable), name);
+}
+
+const formula::Formula &Expression::nodes() const {
+  return program->formula;
+}
+
+Expression Expression::from_nodes(const formula::Formula &nodes, const std::string &name) {
+  return Expression(Program{{nodes, name}, name});
 }
 
 bool Expression::depends_on(const Variable variable) const {

@@ -96,9 +96,13 @@ Section source_section() {
             "`table(FILE, interval)`."},
            {Key::shape, "Shape", "",
             "A formula in x, y and z for each wavelet, separated by `;`. Built in: "
-            "`gaussian(x0, y0, z0, width)`, with as many coordinates as the mesh has."},
+            "`gaussian(x0, y0, z0, width)` and `point(x0, y0, z0)`, with as many coordinates as "
+            "the mesh has."},
            {Key::function, "Function", "",
-            "Any formula in x, y, z and t. It is slower than a wavelet and a shape."}}};
+            "Any formula in x, y, z and t. It is slower than a wavelet and a shape."},
+           {Key::point_sources, "Point sources", "exact",
+            "`exact` gives no bound. `smoothed` puts a Gaussian in the place of each point, which "
+            "radiates the same wave and has a bound."}}};
 }
 
 Section discretization_section() {

@@ -1,6 +1,7 @@
 #include <wavebound/base/format.h>
 #include <wavebound/base/words.h>
 #include <wavebound/formula/parser.h>
+#include <wavebound/input/read_point_sources.h>
 #include <wavebound/input/read_source.h>
 #include <wavebound/input/source_warnings.h>
 #include <wavebound/mesh/box.h>
@@ -24,6 +25,11 @@ std::vector<Expression> read_formulas(ParameterFile &parameters, const Key key, 
   std::vector<Expression> formulas;
   std::vector<std::string> texts;
   for (const std::string &item : list_items(setting.text(), ';')) {
+    if (key == Key::shape && names_a_point(item)) {
+      formulas.emplace_back("0", scope);
+      texts.push_back(words::unquote(item));
+      continue;
+    }
     const formula::Parsed parsed =
         setting.blame([&] { return formula::parse(words::unquote(item), scope, result.axes); });
     formulas.push_back(setting.blame([&] { return Expression(parsed.standard_text, scope); }));
@@ -62,6 +68,7 @@ void read_data(ParameterFile &parameters, Case &result) {
                                         : read_formula(parameters, key, false, result);
   };
   problem.source = read_terms(parameters, result);
+  read_point_sources(parameters, result);
   problem.initial_displacement = read_initial(Key::initial_displacement);
   problem.initial_velocity = read_initial(Key::initial_velocity);
   if (problem.source.terms.empty() && !problem.source.function && problem.starts_from_rest())
@@ -89,8 +96,8 @@ void check_benchmark(const ParameterFile &parameters, const Case &given, const B
   const auto refuse = [&](const Key key, const std::string &reason) {
     parameters[key].fail("the benchmark's solution would not be exact, since " + reason);
   };
-  for (const Key key : {Key::wavelet, Key::shape, Key::function, Key::exact_solution,
-                        Key::initial_displacement, Key::initial_velocity})
+  for (const Key key : {Key::wavelet, Key::shape, Key::function, Key::point_sources,
+                        Key::exact_solution, Key::initial_displacement, Key::initial_velocity})
     if (!parameters[key].is_default())
       parameters[key].fail("a benchmark has its own source and exact solution. Remove this "
                            "setting, or the benchmark.");

@@ -139,7 +139,8 @@ void warn_about_idle_terms(Case &result) {
   const Source &source = result.problem.source;
   for (std::size_t i = 0; i < source.terms.size(); ++i) {
     warn_if_idle(source.terms[i].wavelet, concat("The wavelet of source term ", i + 1), result);
-    warn_if_idle(source.terms[i].shape, concat("The shape of source term ", i + 1), result);
+    if (!source.terms[i].point)
+      warn_if_idle(source.terms[i].shape, concat("The shape of source term ", i + 1), result);
   }
   if (source.function)
     warn_if_idle(*source.function, full_name(Key::function), result);

@@ -1,8 +1,11 @@
 #include <wavebound/base/errors.h>
 #include <wavebound/base/format.h>
-#include <wavebound/fe/higher_modes.h>
-#include <wavebound/lac/gram_factor.h>
+#include <wavebound/formula/algebra.h>
 #include <wavebound/load/load.h>
+#include <wavebound/load/piecewise_source.h>
+#include <wavebound/load/rough_function.h>
+
+#include <numeric>
 
 namespace wavebound {
 namespace {
@@ -10,8 +13,8 @@ namespace {
 /// The steps of a general source that are assembled at once.
 constexpr int steps_per_assembly = 16;
 
-/// A formula that is less certain than this, relative to its norm, counts as not resolved.
-constexpr double tolerated_uncertainty = 0.1;
+/// A formula that is less certain than this, relative to its norm, counts as doubtful.
+constexpr double tolerated_uncertainty = 0.25;
 
 /// The shapes, then the general function.
 std::vector<Expression> spatial_formulas(const Source &source) {
@@ -23,8 +26,20 @@ std::vector<Expression> spatial_formulas(const Source &source) {
   return formulas;
 }
 
-/// The place where something is largest, over all ranks.
-struct Worst {
+/// As a shape, a jump is integrated once, and far more closely than at each step.
+Source with_jumps_as_shapes(Source source) {
+  if (!source.function || !formula::switches_in_space(*source.function))
+    return source;
+  for (const auto &[of_time, of_space] : formula::separate(*source.function)) {
+    source.terms.push_back({of_time, of_space});
+    source.function.reset();
+  }
+  return source;
+}
+
+} // namespace
+
+struct Load::Worst {
   double size = 0;
   Point point{};
 
@@ -39,16 +54,18 @@ struct Worst {
   }
 };
 
-} // namespace
-
 Load::Load(const Space &finite_element_space, const Source &formulas, const TimeGrid &time_grid)
-    : space(finite_element_space), source(formulas), grid(time_grid),
-      quadrature(space, spatial_formulas(source), grid) {
+    : space(finite_element_space), source(with_jumps_as_shapes(formulas)), grid(time_grid),
+      quadrature(space, spatial_formulas(source), grid),
+      bases(std::make_unique<SubcellBases>(space)) {
   check_wavelets();
   examine_cells();
+  place_points();
   if (is_separable())
     assemble({});
 }
+
+Load::~Load() = default;
 
 // Finds most undefined wavelets before the run replaces earlier results.
 void Load::check_wavelets() const {
@@ -58,133 +75,120 @@ void Load::check_wavelets() const {
       (void)wavelet(term, grid.time(step));
 }
 
-Vector Load::norm_weights(const std::size_t cell, const SourceRule::Piece &piece) const {
-  const CellClass &properties = space.cell_class(cell);
-  const Quadrature &rule = space.element().tables(piece.n_points).rule;
-  return piece.subcell.fraction() / properties.material.density *
-         rule.weights.cwiseProduct(
-             properties.geometry.determinants(piece.subcell.to_cell(rule.points)));
+Vector Load::integrate_shapes(Worst &worst) {
+  const ShapeIntegrator integrator(space, quadrature, *bases);
+  const auto nothing = std::make_shared<const CellSource>();
+  for (std::size_t cell = 0; cell < space.n_cells(); ++cell) {
+    const ShapeIntegrator::Result result = integrator.integrate(cell);
+    shapes.push_back(result.source.vanishes() ? nothing
+                                              : std::make_shared<CellSource>(result.source));
+    if (cell >= space.n_owned_cells())
+      continue;
+    products += result.products;
+    doubts.array() += result.doubts.whole;
+    source_doubts.array() += result.doubts.source;
+    flux_doubts.array() += result.doubts.flux;
+    worst.update(result.doubts.source.sum(), result.least_certain);
+  }
+  return products.diagonal();
 }
 
-CellSource Load::integrate(const std::size_t cell, const std::vector<SourceRule::Piece> &pieces,
-                           const Sampler &sampler) const {
-  const Element &element = space.element();
-  const CellGeometry &geometry = space.cell_class(cell).geometry;
-  const Eigen::Index n = element.size();
-  // The modes and s det J at the points of each piece, times the roots of the weights.
-  const auto modes_on = [&](const SourceRule::Piece &piece, const Vector &roots) {
-    const auto &tables = element.tables(piece.n_points);
-    const auto points = piece.subcell.to_cell(tables.rule.points);
-    Matrix modes = piece.subcell.is_whole() ? tables.modes : element.modes(points);
-    if (!geometry.is_affine()) {
-      const Matrix higher = higher_modes(element.type(), element.degree(), points);
-      modes.conservativeResize(Eigen::NoChange, n + higher.cols());
-      modes.rightCols(higher.cols()) = higher;
+// Each formula is measured at the time of its peak.
+Vector Load::examine_function(Worst &worst) {
+  std::vector<formula::Product> terms;
+  for (const Source::Term &term : source.terms)
+    terms.push_back({term.wavelet, term.shape});
+  rough = std::make_unique<RoughFunction>(space, quadrature, *bases,
+                                          formula::add_products(*source.function, terms),
+                                          quadrature.peak(terms.size()).magnitude, grid);
+
+  Vector norms = Vector::Zero(doubts.size());
+  for (std::size_t cell = 0; cell < space.n_cells(); ++cell) {
+    const std::vector<SourceRule::Piece> pieces = quadrature.pieces(cell);
+    rough_cells.push_back(!std::all_of(pieces.begin(), pieces.end(),
+                                       [](const auto &piece) { return piece.resolved; }));
+    cell_pieces.push_back(is_rough(cell) ? std::vector<SourceRule::Piece>() : pieces);
+    const double density = space.cell_class(cell).material.density;
+    for (int index = 0; index < doubts.size() && cell < space.n_owned_cells(); ++index) {
+      if (pieces.empty())
+        doubts[index] += quadrature.doubt_without_pieces(index, cell) / density;
+      for (const SourceRule::Piece &piece : pieces) {
+        const double square = quadrature.doubt(index, piece).square / density;
+        if (!is_rough(cell) || !std::isfinite(square)) {
+          doubts[index] += square;
+          worst.update(square, piece.subcell.inner_point());
+        }
+        const Vector values = quadrature.sample(
+            quadrature.formula(index),
+            piece.subcell.to_space(space.element().tables(piece.n_points).rule.points),
+            quadrature.peak(index).time);
+        norms[index] += quadrature.norm_weights(cell, piece).dot(values.cwiseAbs2());
+      }
     }
-    return Matrix(roots.asDiagonal() * modes);
-  };
-  const auto accumulate = [](Matrix &sum, const Matrix &term) {
-    sum = sum.size() == 0 ? term : Matrix(sum + term);
-  };
-
-  std::vector<Vector> roots;
-  std::vector<Matrix> samples;
-  Matrix moments;
-  for (const SourceRule::Piece &piece : pieces) {
-    const Quadrature &rule = element.tables(piece.n_points).rule;
-    const auto points = piece.subcell.to_cell(rule.points);
-    roots.emplace_back((piece.subcell.fraction() * rule.weights).cwiseSqrt());
-    samples.emplace_back(roots.back().cwiseProduct(geometry.determinants(points)).asDiagonal() *
-                         sampler(piece, space.map(cell, points)));
-    accumulate(moments, modes_on(piece, roots.back()).transpose() * samples.back());
   }
-  if (pieces.empty())
-    return {};
-
-  Matrix products_of_rests;
-  for (std::size_t p = 0; p < pieces.size(); ++p) {
-    const Matrix rest = samples[p] - modes_on(pieces[p], roots[p]) * moments;
-    accumulate(products_of_rests, rest.transpose() * rest);
-  }
-  return {moments.topRows(n), moments.bottomRows(moments.rows() - n),
-          gram_factor(products_of_rests)};
-}
-
-CellSource Load::integrate_shapes(const std::size_t cell,
-                                  const std::vector<SourceRule::Piece> &pieces) {
-  return integrate(cell, pieces, [&](const auto &piece, const auto &points) {
-    const Vector weights = norm_weights(cell, piece);
-    Matrix samples(points.size(), source.terms.size());
-    for (int term = 0; term < samples.cols(); ++term) {
-      samples.col(term) = quadrature.sample(source.terms[term].shape, points, 0);
-      if (quadrature.doubt(term, piece).is_rough)
-        samples.col(term).setConstant(weights.dot(samples.col(term)) / weights.sum());
-    }
-    if (cell < space.n_owned_cells())
-      products += samples.transpose() * weights.asDiagonal() * samples;
-    return samples;
-  });
-}
-
-void Load::add_norms(const std::size_t cell, const std::vector<SourceRule::Piece> &pieces,
-                     Vector &squares) const {
-  const std::vector<Expression> all = spatial_formulas(source);
-  for (const SourceRule::Piece &piece : pieces) {
-    const auto points = piece.subcell.to_space(space.element().tables(piece.n_points).rule.points);
-    const Vector weights = norm_weights(cell, piece);
-    for (int index = 0; index < squares.size(); ++index)
-      squares[index] += weights.dot(
-          quadrature.sample(all[index], points, quadrature.peak(index).time).cwiseAbs2());
-  }
+  return norms;
 }
 
 void Load::examine_cells() {
   const auto n = static_cast<int>(quadrature.n_formulas());
   products = Matrix::Zero(n, n);
   doubts = Vector::Zero(n);
-  flux_doubts = Vector::Zero(is_separable() ? n : 0);
-  Vector norms = Vector::Zero(n);
+  source_doubts = flux_doubts = Vector::Zero(is_separable() ? n : 0);
+  Vector norms;
   Worst worst;
-  const auto add_doubts = [&](const std::size_t cell,
-                              const std::vector<SourceRule::Piece> &pieces) {
-    const double density = space.cell_class(cell).material.density;
-    for (int index = 0; index < n; ++index) {
-      if (pieces.empty())
-        doubts[index] += quadrature.doubt_without_pieces(index, cell) / density;
-      for (const SourceRule::Piece &piece : pieces)
-        if (const double square = quadrature.doubt(index, piece).square / density; square > 0) {
-          doubts[index] += square;
-          worst.update(square, piece.subcell.inner_point());
-        }
-    }
-  };
-
   const Communicator &comm = space.communicator();
-  comm.fail_together([&] {
-    const auto nothing = std::make_shared<const CellSource>();
-    for (std::size_t cell = 0; cell < space.n_cells(); ++cell) {
-      const auto pieces = quadrature.pieces(cell);
-      if (!is_separable())
-        cell_pieces.push_back(pieces);
-      else
-        shapes.push_back(pieces.empty()
-                             ? nothing
-                             : std::make_shared<CellSource>(integrate_shapes(cell, pieces)));
-      if (cell >= space.n_owned_cells())
-        continue;
-      add_doubts(cell, pieces);
-      if (!is_separable())
-        add_norms(cell, pieces, norms);
-    }
-  });
+  comm.fail_together(
+      [&] { norms = is_separable() ? integrate_shapes(worst) : examine_function(worst); });
+
   comm.sum(products.data(), products.size());
-  comm.sum(doubts.data(), doubts.size());
-  comm.sum(norms.data(), norms.size());
+  for (Vector *squares : {&doubts, &source_doubts, &flux_doubts, &norms}) {
+    comm.sum(squares->data(), squares->size());
+    *squares = squares->cwiseSqrt();
+  }
   worst.reduce(comm);
-  doubts = doubts.cwiseSqrt();
-  norms = (norms + products.diagonal()).cwiseSqrt();
-  if (!(doubts.array() <= tolerated_uncertainty * norms.array()).all())
+  if (!doubts.allFinite() || !source_doubts.allFinite() || !flux_doubts.allFinite())
     unresolved = worst.point;
+  else if (((is_separable() ? source_doubts : doubts).array() >
+            tolerated_uncertainty * norms.array())
+               .any())
+    doubtful = worst.point;
+  // Without a bound they have no use, and must not overflow the estimate.
+  if (unresolved)
+    flux_doubts.setZero();
+}
+
+void Load::place_points() {
+  for (std::size_t term = 0; term < source.terms.size(); ++term)
+    if (source.terms[term].is_dirac()) {
+      unresolved = source.terms[term].point->position;
+      point_loads[static_cast<int>(term)] = locate_point_load(space, *unresolved);
+    }
+  if (!is_separable())
+    return;
+
+  const auto n = static_cast<Eigen::Index>(source.terms.size());
+  for (const auto &[term, point] : point_loads) {
+    double square = 0;
+    if (point.cell) {
+      CellSource integrals = *shapes[*point.cell];
+      add_point(point, Matrix::Identity(n, n).row(term), integrals);
+      shapes[*point.cell] = std::make_shared<CellSource>(integrals);
+      const CellClass &cell = space.cell_class(*point.cell);
+      square =
+          point.moments.squaredNorm() / cell.material.density / cell.geometry.max_determinant();
+    }
+    // The measure has no norm, so that of its projection stands in.
+    products.diagonal()[term] = space.communicator().max(square);
+  }
+}
+
+void Load::add_point(const PointLoad &point, const Matrix &weights, CellSource &integrals) const {
+  if (integrals.vanishes()) {
+    const Eigen::Index n = weights.cols();
+    const CellProjection projection(space, *bases, *point.cell, static_cast<int>(n));
+    integrals = projection.finish(Matrix::Zero(projection.size(), n));
+  }
+  integrals.moments += point.moments.lazyProduct(weights);
 }
 
 double Load::wavelet(const std::size_t term, const double time) const {
@@ -198,13 +202,10 @@ double Load::wavelet(const std::size_t term, const double time) const {
   return value;
 }
 
-Vector Load::values(const SourceRule::Piece &piece, const std::vector<Point> &points,
-                    const double time) const {
+Vector Load::values(const std::vector<Point> &points, const double time) const {
   Vector sum = quadrature.sample(*source.function, points, time);
   for (std::size_t term = 0; term < source.terms.size(); ++term)
     sum += wavelet(term, time) * quadrature.sample(source.terms[term].shape, points, time);
-  if (!piece.resolved)
-    sum.setConstant(sum.mean());
   return sum;
 }
 
@@ -224,15 +225,18 @@ Matrix Load::at_steps(const IntervalRange &range, const Eigen::Index n_rows,
   return columns;
 }
 
-Matrix Load::values_at_steps(const SourceRule::Piece &piece, const std::vector<Point> &points,
-                             const IntervalRange &range) const {
+Matrix Load::values_at_steps(const std::vector<Point> &points, const IntervalRange &range) const {
   return at_steps(range, static_cast<Eigen::Index>(points.size()),
-                  [&](const double time) { return values(piece, points, time); });
+                  [&](const double time) { return values(points, time); });
 }
 
 Matrix Load::coefficients(const IntervalRange &range) const {
   if (!is_separable())
     return Matrix::Identity(range.n_columns(), range.n_columns());
+  return wavelets(range);
+}
+
+Matrix Load::wavelets(const IntervalRange &range) const {
   const auto n = static_cast<Eigen::Index>(source.terms.size());
   return at_steps(range, n, [&](const double time) -> Vector {
     return Vector::NullaryExpr(n, [&](const Eigen::Index term) { return wavelet(term, time); });
@@ -243,10 +247,33 @@ std::shared_ptr<const CellSource> Load::on_cell(const std::size_t cell,
                                                 const IntervalRange &range) const {
   if (is_separable())
     return shapes[cell];
-  return std::make_shared<CellSource>(
-      integrate(cell, cell_pieces[cell], [&](const auto &piece, const auto &points) {
-        return values_at_steps(piece, points, range);
-      }));
+  return std::make_shared<CellSource>(integrate_function(cell, range, true));
+}
+
+CellSource Load::integrate_function(const std::size_t cell, const IntervalRange &range,
+                                    const bool with_rest) const {
+  CellSource integrals;
+  if (is_rough(cell)) {
+    integrals = rough->at_steps(cell, range, with_rest);
+  } else if (!cell_pieces[cell].empty()) {
+    CellProjection projection(space, *bases, cell, range.n_columns());
+    CellProjection::Columns all(range.n_columns());
+    std::iota(all.begin(), all.end(), 0);
+    integrals = projection.finish(
+        merge_pieces(quadrature, cell, cell_pieces[cell], projection, [&](const auto &piece) {
+          const Quadrature &rule = space.element().tables(piece.n_points).rule;
+          const CellProjection::Sampled local =
+              projection.of_samples(piece.subcell, piece.n_points,
+                                    values_at_steps(piece.subcell.to_space(rule.points), range));
+          if (with_rest)
+            projection.add_rest(local.rest, all);
+          return local.coefficients;
+        }));
+  }
+  for (const auto &[term, point] : point_loads)
+    if (point.cell == cell)
+      add_point(point, wavelets(range).row(term), integrals);
+  return integrals;
 }
 
 void Load::assemble(const IntervalRange &range) {
@@ -254,7 +281,10 @@ void Load::assemble(const IntervalRange &range) {
   Matrix sums = Matrix::Zero(space.layout().size, n);
   space.communicator().fail_together([&] {
     for (std::size_t cell = 0; cell < space.n_owned_cells(); ++cell)
-      if (const auto integrals = on_cell(cell, range); !integrals->vanishes()) {
+      if (const auto integrals =
+              is_separable() ? shapes[cell]
+                             : std::make_shared<CellSource>(integrate_function(cell, range, false));
+          !integrals->vanishes()) {
         const Matrix nodal = space.element().to_modes().transpose() * integrals->moments;
         for (int node = 0; node < nodal.rows(); ++node)
           sums.row(space.dofs().of_cell(cell)[node]) += nodal.row(node);

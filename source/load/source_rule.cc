@@ -4,6 +4,7 @@
 #include <wavebound/load/source_rule.h>
 
 #include <queue>
+#include <utility>
 
 namespace wavebound {
 namespace {
@@ -51,6 +52,22 @@ Vector SourceRule::sample(const Expression &expression, const std::vector<Point>
   return values;
 }
 
+Vector SourceRule::norm_weights(const std::size_t cell, const Piece &piece) const {
+  const CellClass &properties = space.cell_class(cell);
+  const Quadrature &rule = space.element().tables(piece.n_points).rule;
+  const double factor = piece.subcell.fraction() / properties.material.density;
+  if (properties.geometry.is_affine())
+    return factor * properties.geometry.max_determinant() * rule.weights;
+  return factor * rule.weights.cwiseProduct(
+                      properties.geometry.determinants(piece.subcell.to_cell(rule.points)));
+}
+
+bool SourceRule::is_harmless(const std::size_t index, const Enclosure &enclosure,
+                             const int n_points) const {
+  return enclosure.roughness <= n_points / 2. ||
+         width(enclosure.range) <= negligible_variation * peaks[index].magnitude;
+}
+
 // Best-first branch and bound, which stops within a factor 2 of the maximum.
 SourceRule::Peak SourceRule::search_cell(const Expression &expression,
                                          const std::size_t cell) const {
@@ -78,7 +95,7 @@ SourceRule::Peak SourceRule::search_cell(const Expression &expression,
   };
 
   constexpr int most_bisections = 400;
-  add(Subcell(space, cell, axes), times(), 0);
+  add(whole(cell), times(), 0);
   for (int i = 0; i < most_bisections && !queue.empty() && queue.top().limit > 2 * best.magnitude;
        ++i) {
     const auto [subcell, span, depth, limit] = queue.top();
@@ -102,11 +119,11 @@ SourceRule::Peak SourceRule::find_peak(const Expression &expression) const {
   space.communicator().fail_together([&] {
     std::vector<std::pair<double, std::size_t>> limits;
     for (std::size_t c = 0; c < space.n_owned_cells(); ++c) {
-      const Subcell whole(space, c, axes);
-      limits.emplace_back(magnitude(expression.enclose(whole.box(times())).range), c);
+      const Subcell subcell = whole(c);
+      limits.emplace_back(magnitude(expression.enclose(subcell.box(times())).range), c);
       // Finds an undefined formula before its cells are bisected in vain.
       if (!std::isfinite(limits.back().first))
-        (void)sample(expression, {whole.inner_point()}, grid.time(grid.n_steps / 2 + 1));
+        (void)sample(expression, {subcell.inner_point()}, grid.time(grid.n_steps / 2 + 1));
     }
     std::sort(limits.rbegin(), limits.rend());
     for (const auto &[limit, cell] : limits)
@@ -165,15 +182,15 @@ SourceRule::Survey SourceRule::survey(const std::size_t index, const Subcell &su
 SourceRule::Doubt SourceRule::doubt(const std::size_t index, const Piece &piece) const {
   const Expression &expression = formulas[index];
   const SpaceTimeBox box = piece.subcell.box(times(), 0);
-  const Enclosure whole = expression.enclose(box);
-  if (piece.resolved && whole.roughness <= piece.n_points / 2.)
+  const Enclosure closed = expression.enclose(box);
+  if (piece.resolved && closed.roughness <= piece.n_points / 2.)
     return {};
 
   const double inside = width(expression.enclose(piece.subcell.box(times())).range);
   const double spread =
       piece.resolved ? survey(index, piece.subcell, piece.n_points).ignored_variation : inside;
   Doubt result{spread * spread * piece.subcell.max_volume(), spread > 0};
-  if (const double outside = width(whole.range); !(outside <= (1 + 1e-6) * inside)) {
+  if (const double outside = width(closed.range); !(outside <= (1 + 1e-6) * inside)) {
     double rim_volume = 2 * space.cell_type().dim * Subcell::rim;
     for (int d = 0; d < space.cell_type().dim; ++d)
       rim_volume *= width(box[d]);
@@ -183,9 +200,9 @@ SourceRule::Doubt SourceRule::doubt(const std::size_t index, const Piece &piece)
 }
 
 double SourceRule::doubt_without_pieces(const std::size_t index, const std::size_t cell) const {
-  const Subcell whole(space, cell, axes);
-  return std::pow(magnitude(formulas[index].enclose(whole.box(times(), 0)).range), 2) *
-         whole.max_volume();
+  const Subcell subcell = whole(cell);
+  return std::pow(magnitude(formulas[index].enclose(subcell.box(times(), 0)).range), 2) *
+         subcell.max_volume();
 }
 
 bool SourceRule::rules_agree(const std::size_t index, const Subcell &subcell, const int n_points,
@@ -227,35 +244,47 @@ std::vector<SourceRule::Piece> SourceRule::pieces(const std::size_t cell) const 
     return true;
   };
 
-  const Subcell whole(space, cell, axes);
-  if (vanishes_on(whole))
+  if (vanishes_on(whole(cell)))
     return {};
-  std::vector<Piece> result;
-  for (std::vector<Subcell> level{whole}; !level.empty();) {
-    std::vector<Subcell> failed;
+  // The tree of the bisections, level by level. A leaf has no first half.
+  std::vector<Piece> tree{{whole(cell), few, false}};
+  std::vector<std::size_t> first_halves;
+  for (std::size_t begin = 0, end = 1; begin < end; begin = std::exchange(end, tree.size())) {
+    std::vector<std::size_t> failed;
     std::size_t n_discontinuous = 0;
-    for (const Subcell &subcell : level) {
-      const Obstacle obstacle = judge(subcell, few);
-      if (obstacle == Obstacle::none)
-        result.push_back({subcell, few, true});
-      else if (obstacle == Obstacle::restless)
-        result.push_back({subcell, few, false});
-      else if (obstacle != Obstacle::discontinuous && judge(subcell, many) == Obstacle::none)
-        result.push_back({subcell, many, true});
+    for (std::size_t node = begin; node < end; ++node) {
+      Piece &piece = tree[node];
+      const Obstacle obstacle = judge(piece.subcell, few);
+      piece.resolved = obstacle == Obstacle::none;
+      if (piece.resolved || obstacle == Obstacle::restless)
+        continue;
+      if (obstacle != Obstacle::discontinuous && judge(piece.subcell, many) == Obstacle::none)
+        piece = {piece.subcell, many, true};
       else
-        failed.push_back(subcell);
+        failed.push_back(node);
       n_discontinuous += obstacle == Obstacle::discontinuous ? 1 : 0;
     }
 
-    const bool give_up = 2 * failed.size() > most_pieces[space.cell_type().dim] ||
-                         2 * n_discontinuous > most_discontinuous_pieces;
-    level.clear();
-    for (const Subcell &subcell : failed)
-      if (give_up || !subcell.is_divisible())
-        result.push_back({subcell, few, false});
-      else
-        for (const Subcell &half : subcell.bisect())
-          level.push_back(half);
+    first_halves.resize(end);
+    if (2 * failed.size() > most_pieces[space.cell_type().dim] ||
+        2 * n_discontinuous > most_discontinuous_pieces)
+      break;
+    for (const std::size_t node : failed)
+      if (tree[node].subcell.is_divisible()) {
+        first_halves[node] = tree.size();
+        for (const Subcell &half : tree[node].subcell.bisect())
+          tree.push_back({half, few, false});
+      }
+  }
+
+  std::vector<Piece> result;
+  for (std::vector<std::size_t> open{0}; !open.empty();) {
+    const std::size_t node = open.back();
+    open.pop_back();
+    if (first_halves[node] == 0)
+      result.push_back(tree[node]);
+    else
+      open.insert(open.end(), {first_halves[node] + 1, first_halves[node]});
   }
   return result;
 }

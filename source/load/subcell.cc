@@ -1,6 +1,26 @@
 #include <wavebound/load/subcell.h>
 
+#include <algorithm>
+
 namespace wavebound {
+namespace {
+
+/// The share of a simplex in which a linear function with these values at the corners is positive.
+/// Varsi's recurrence takes only convex combinations, so equal values do no harm.
+double positive_share(const std::array<double, 4> &values, const int n_corners) {
+  std::array<double, 4> others{};
+  int n_others = 0;
+  for (int i = 0; i < n_corners; ++i)
+    if (!(values[i] > 0))
+      others[n_others++] = -values[i];
+  std::array<double, 5> shares{1};
+  for (int i = 0; i < n_corners; ++i)
+    for (int j = 0; values[i] > 0 && j < n_others; ++j)
+      shares[j + 1] = (others[j] * shares[j + 1] + values[i] * shares[j]) / (others[j] + values[i]);
+  return shares[n_others];
+}
+
+} // namespace
 
 Subcell::Subcell(const Space &finite_element_space, const std::size_t cell_index,
                  const std::array<bool, 3> axes)
@@ -32,8 +52,7 @@ bool Subcell::is_divisible() const {
   return longest_edge().length > 1e-13 * reach;
 }
 
-std::array<Subcell, 2> Subcell::bisect() const {
-  const Edge edge = longest_edge();
+std::array<Subcell, 2> Subcell::bisect(const Edge &edge) const {
   std::array<Subcell, 2> halves{*this, *this};
   const auto halve = [&](const int from, const int to) {
     for (const auto points : {&Subcell::reference_corners, &Subcell::corners})
@@ -73,6 +92,67 @@ Point Subcell::inner_point() const {
 double Subcell::max_volume() const {
   return share * space->cell_class(cell).geometry.max_determinant() /
          std::pow(space->element().constant_mode(), 2);
+}
+
+double Subcell::poincare_diameter() const {
+  const CellType &type = space->cell_type();
+  double longest = 0;
+  if (type.simplex) {
+    for (int to = 1; to < type.n_corners(); ++to)
+      for (int from = 0; from < to; ++from)
+        longest = std::max(longest, (as_vector(corners[to]) - as_vector(corners[from])).norm());
+    return longest;
+  }
+  for (int d = 0; d < type.dim; ++d)
+    longest = std::max(longest, reference_corners[1 << d][d] - reference_corners[0][d]);
+  return longest * space->cell_class(cell).geometry.poincare_diameter();
+}
+
+double Subcell::unevenness() const {
+  const auto of = [](const CellGeometry &geometry) {
+    return geometry.max_determinant() / geometry.min_determinant() - 1;
+  };
+  const CellGeometry &whole = space->cell_class(cell).geometry;
+  // The corners of a tiny subcell have too few digits for a shape of its own.
+  constexpr double smallest_share = 1e-6;
+  if (whole.is_affine() || share < smallest_share)
+    return of(whole);
+  const double own = of(CellGeometry(space->cell_type(), corners.data()));
+  return own >= 0 ? std::min(own, of(whole)) : of(whole);
+}
+
+double Subcell::share_above(const Point &origin, const Point &slope, const double level) const {
+  const CellType &type = space->cell_type();
+  std::array<double, 8> values{};
+  for (int corner = 0; corner < type.n_corners(); ++corner)
+    values[corner] = as_vector(slope).dot(as_vector(corners[corner]) - as_vector(origin)) - level;
+  if (type.simplex)
+    return positive_share({values[0], values[1], values[2], values[3]}, type.n_corners());
+
+  // A multilinear function lies above any affine one that it lies above at the corners.
+  std::array<double, 3> rises{};
+  for (int d = 0; d < type.dim; ++d)
+    rises[d] = values[1 << d] - values[0];
+  double start = values[0];
+  for (int corner = 3; corner < type.n_corners(); ++corner) {
+    double shifted = values[corner];
+    for (int d = 0; d < type.dim; ++d)
+      shifted -= (corner >> d & 1) * rises[d];
+    start = std::min(start, shifted);
+  }
+
+  // Each order of the axes is a path along the edges, and spans one of dim! equal simplices.
+  std::array<int, 3> axes{0, 1, 2};
+  double sum = 0;
+  int n_simplices = 0;
+  do {
+    std::array<double, 4> on_path{start};
+    for (int i = 0; i < type.dim; ++i)
+      on_path[i + 1] = on_path[i] + rises[axes[i]];
+    sum += positive_share(on_path, type.dim + 1);
+    ++n_simplices;
+  } while (std::next_permutation(axes.begin(), axes.begin() + type.dim));
+  return sum / n_simplices;
 }
 
 SpaceTimeBox Subcell::box(const Interval &times, const double left_out) const {

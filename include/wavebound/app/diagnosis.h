@@ -26,6 +26,8 @@ struct Resolution {
   /// The source and its rate at t = 0, relative to their largest values.
   double start = 0;
   [[nodiscard]] bool starts_smoothly() const { return start <= 1e-4; }
+  /// As Load::doubtful_point().
+  std::optional<Point> doubtful_source;
 };
 
 /// What the report says of a case, but for its memory.

@@ -10,6 +10,10 @@
 
 namespace wavebound {
 
+namespace formula {
+struct Node;
+}
+
 enum class Variable { x, y, z, t };
 
 struct Interval {
@@ -74,6 +78,11 @@ public:
   [[nodiscard]] const std::vector<std::filesystem::path> &files() const;
   /// Equal for equal formulas and table contents, whatever their spacing or the table's path.
   [[nodiscard]] std::uint64_t fingerprint() const;
+
+  /// For the code that looks inside a formula, or builds one: see formula.h.
+  [[nodiscard]] const std::vector<formula::Node> &nodes() const;
+  [[nodiscard]] static Expression from_nodes(const std::vector<formula::Node> &nodes,
+                                             const std::string &name);
 
 private:
   struct Program;

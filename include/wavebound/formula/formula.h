@@ -134,6 +134,19 @@ void evaluate(const Formula &formula, const std::array<Samples, 4> &variables, s
 
 Enclosure enclose(const Formula &formula, const SpaceTimeBox &box);
 
+struct Inspection {
+  Enclosure enclosure;
+  /// Bit v is set unless the formula is continuous along Variable v throughout the box.
+  unsigned int jumps;
+};
+Inspection inspect(const Formula &formula, const SpaceTimeBox &box);
+
+/// The comparisons a < b and a <= b of continuous sides that may switch in the box.
+std::vector<Id> open_comparisons(const Formula &formula, const SpaceTimeBox &box);
+
+/// The range on that part of the box where a comparison holds, or fails.
+Interval enclose_where(const Formula &formula, const SpaceTimeBox &box, Id comparison, bool holds);
+
 /// The derivative away from jumps and kinks.
 Formula differentiate(const Formula &formula, Variable variable);
 

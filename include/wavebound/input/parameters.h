@@ -41,6 +41,7 @@ enum class Key {
   wavelet,
   shape,
   function,
+  point_sources,
   // Discretization
   degree,
   mass_matrix,

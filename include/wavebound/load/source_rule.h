@@ -23,7 +23,11 @@ public:
   SourceRule(const Space &finite_element_space, std::vector<Expression> integrands,
              const TimeGrid &time_grid);
 
-  /// Empty where all formulas vanish to round-off.
+  /// The subcell whose bisection gives the pieces.
+  [[nodiscard]] Subcell whole(const std::size_t cell) const { return {space, cell, axes}; }
+
+  /// Those of a first half come before those of the second. Empty where all formulas vanish to
+  /// round-off.
   [[nodiscard]] std::vector<Piece> pieces(std::size_t cell) const;
 
   /// What the rule may get wrong of one formula, at any one time.
@@ -39,6 +43,13 @@ public:
   [[nodiscard]] double doubt_without_pieces(std::size_t index, std::size_t cell) const;
 
   [[nodiscard]] std::size_t n_formulas() const { return formulas.size(); }
+  [[nodiscard]] const Expression &formula(const std::size_t index) const { return formulas[index]; }
+
+  /// The weights of a piece's points in the norm of sources.
+  [[nodiscard]] Vector norm_weights(std::size_t cell, const Piece &piece) const;
+
+  /// Whether an enclosure of one formula on a piece leaves nothing that could hide from its rule.
+  [[nodiscard]] bool is_harmless(std::size_t index, const Enclosure &enclosure, int n_points) const;
 
   /// A value that a formula takes, close to its largest magnitude, and where and when it does.
   struct Peak {

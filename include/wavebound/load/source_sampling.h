@@ -25,7 +25,7 @@ public:
   /// This rank's share.
   [[nodiscard]] Integrals integrate(const IntervalRange &range);
 
-  /// A time at which this rank could not resolve the source.
+  /// A time at which the source may be unbounded on this rank.
   [[nodiscard]] const std::optional<double> &unresolved_time() const { return unresolved; }
 
 private:
@@ -36,9 +36,10 @@ private:
     std::vector<std::pair<WeightedPoint, double>> doubts;
   };
 
-  /// For the first functions of time, at a point. `sizes` has an entry for each, which turns its
-  /// variation into that of the norm.
-  [[nodiscard]] Rule rule(Step interval, const Point &point, const Vector &sizes);
+  /// For the first functions of time: the wavelets, and with a piece the general function on it.
+  /// `sizes` has an entry for each, which turns its variation into that of the norm.
+  [[nodiscard]] Rule rule(Step interval, const Vector &sizes,
+                          const SourceRule::Piece *piece = nullptr);
 
   /// Adds ∫ square(s) e^(−2ρτs) dt to an interval's row, and the undamped integral.
   void add(double square, const WeightedPoint &at, Matrix &integrals, int row) const {
@@ -46,24 +47,30 @@ private:
   }
   void add(double damped_square, double undamped_square, const WeightedPoint &at, Matrix &integrals,
            int row) const;
-  /// Adds the squared norms of the reconstructions less the values. `steps` has the range's
+  /// The two reconstructions at a time: that of the damped columns, and Φ. `steps` has the range's
   /// columns.
-  template <typename Square>
-  void add_errors(const Matrix &steps, const Vector &values, const Square &square,
-                  const WeightedPoint &at, Matrix &integrals, int row) const;
+  [[nodiscard]] std::array<Vector, 2> reconstruct(const Matrix &steps, int row, double s) const;
+  /// Adds the squares of both reconstructions of a sequence whose norms are at most `norms`.
+  void add_doubts_at_steps(const Vector &norms, double factor, const IntervalRange &range,
+                           Matrix &integrals) const;
 
   void integrate_separable(const IntervalRange &range, Integrals &integrals);
-  void integrate_general(std::size_t cell, const SourceRule::Piece &piece,
-                         const IntervalRange &range, Integrals &integrals);
+  /// Returns the squared norm by which two rules disagree at each step.
+  [[nodiscard]] Vector integrate_general(std::size_t cell, const SourceRule::Piece &piece,
+                                         const IntervalRange &range, Integrals &integrals);
+  void integrate_rough(std::size_t cell, const IntervalRange &range, Integrals &integrals);
   void add_uncertainty_in_space(const IntervalRange &range, Matrix &integrals);
 
   const Space &space;
   const Load &load;
   std::vector<double> dampings;
-  Stencil damped_stencil;
+  /// As in reconstruct().
+  std::vector<Stencil> stencils;
   std::vector<Expression> functions_of_time;
   /// The largest magnitude that each of them has shown so far.
   Vector scales;
+  /// Once an interval has needed too many panels, the others get few.
+  bool is_exhausted = false;
   std::optional<double> unresolved;
 };
 

@@ -10,8 +10,16 @@ public:
   /// The whole cell. Only distances along the `axes` that a formula depends on count as size.
   Subcell(const Space &finite_element_space, std::size_t cell_index, std::array<bool, 3> axes);
 
+  struct Edge {
+    int from = 0;
+    int to = 1;
+    double length = 0;
+  };
+  [[nodiscard]] Edge longest_edge() const;
+
   /// Across its longest edge.
-  [[nodiscard]] std::array<Subcell, 2> bisect() const;
+  [[nodiscard]] std::array<Subcell, 2> bisect() const { return bisect(longest_edge()); }
+  [[nodiscard]] std::array<Subcell, 2> bisect(const Edge &edge) const;
 
   /// False once its size is at the round-off in its coordinates.
   [[nodiscard]] bool is_divisible() const;
@@ -37,14 +45,16 @@ public:
   /// At least its volume.
   [[nodiscard]] double max_volume() const;
 
-private:
-  struct Edge {
-    int from = 0;
-    int to = 1;
-    double length = 0;
-  };
-  [[nodiscard]] Edge longest_edge() const;
+  /// At least π times its Poincaré constant.
+  [[nodiscard]] double poincare_diameter() const;
 
+  /// At least max det J / min det J − 1 on it.
+  [[nodiscard]] double unevenness() const;
+
+  /// At most the share of its own reference cell in which slope · (x − origin) exceeds a level.
+  [[nodiscard]] double share_above(const Point &origin, const Point &slope, double level) const;
+
+private:
   const Space *space;
   std::size_t cell;
   std::array<bool, 3> relevant;

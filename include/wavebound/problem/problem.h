@@ -27,9 +27,20 @@ enum class BoundaryCondition { dirichlet, neumann, absorbing };
 
 /// f = Σ wavelet(t) shape(x) + function(x, t).
 struct Source {
+  /// A Dirac measure, or the Gaussian that stands for one.
+  struct PointSource {
+    Point position{};
+    /// Of the Gaussian. If it is zero, so is the term's shape, and the measure itself is meant.
+    double width = 0;
+    /// What smoothing changes of the wavelet that is radiated, relative to its peak.
+    double mismatch = 0;
+  };
   struct Term {
     Expression wavelet;
     Expression shape;
+    std::optional<PointSource> point{};
+
+    [[nodiscard]] bool is_dirac() const { return point && point->width == 0; }
   };
   std::vector<Term> terms;
   std::optional<Expression> function;

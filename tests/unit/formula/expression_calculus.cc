@@ -1,7 +1,10 @@
 #include "formula_testing.h"
 #include <wavebound/base/format.h>
+#include <wavebound/formula/algebra.h>
 #include <wavebound/formula/expression.h>
 #include <wavebound/formula/functions.h>
+#include <wavebound/formula/interval_arithmetic.h>
+#include <wavebound/formula/jumps.h>
 
 #include <boost/math/quadrature/gauss.hpp>
 #include <gtest/gtest.h>
@@ -105,6 +108,71 @@ TEST(Derivative, MatchesDifferenceQuotientsOfRandomFormulas) {
     }
   }
   EXPECT_GT(n_compared, 4000);
+}
+
+TEST(Enclosure, TheRatesOfAContinuousFormulaHoldItsDifferenceQuotients) {
+  RandomFormulas formulas;
+  int n_compared = 0;
+  for (int run = 0; run < 10'000; ++run) {
+    const Expression f = formulas.next();
+    const double x = formulas.uniform(-2, 2), t = formulas.uniform(-1, 2), h = 0.5;
+    const SpaceTimeBox box{{{x, x + h}, {}, {}, {t, t + h}}};
+    const auto [enclosure, jumps] = formula::inspect(f.nodes(), box);
+    const double size = intervals::magnitude(enclosure.range);
+    const double quotient = (f.value({x}, t + h) - f.value({x}, t)) / h;
+    if ((jumps & formula::bit(Variable::t)) != 0 || size > 1e6 || std::isnan(quotient))
+      continue;
+    const Interval rates = f.derivative(Variable::t).enclose(box).range;
+    ASSERT_LE(rates.lower, quotient + 1e-9 * (1 + size)) << f.text();
+    ASSERT_GE(rates.upper, quotient - 1e-9 * (1 + size)) << f.text();
+    n_compared += quotient != 0;
+  }
+  EXPECT_GT(n_compared, 2000);
+}
+
+TEST(Jumps, EachSideHoldsTheValuesOfRandomFormulas) {
+  RandomFormulas formulas;
+  int n_compared = 0;
+  for (int run = 0; run < 10'000; ++run) {
+    const Expression inner = formulas.next();
+    const double x = formulas.uniform(-2, 2), h = 0.3, level = inner.value({x + h / 3}, 1);
+    if (!(std::abs(level) < 1e6))
+      continue;
+    const Expression f = parse(concat("if((", inner.text(), ") < ", level, ", x, 5 + x)"));
+    for (const Jumps::Jump &jump : Jumps(f).in({{{x, x + h}, {}, {}, {1, 1}}}))
+      for (int i = 0; i <= 10; ++i) {
+        const double at = x + i / 10. * h, rise = jump.slope[0] * (at - jump.centre[0]);
+        const bool holds = rise > jump.holds_above + 1e-9;
+        if (!holds && rise > jump.fails_below - 1e-9)
+          continue;
+        const Interval &range = holds ? jump.where_holds : jump.where_fails;
+        ASSERT_LE(range.lower, f.value({at}, 1) + 1e-12) << f.text();
+        ASSERT_GE(range.upper, f.value({at}, 1) - 1e-12) << f.text();
+        ++n_compared;
+      }
+  }
+  EXPECT_GT(n_compared, 10'000);
+}
+
+TEST(Algebra, TheProductsOfRandomFormulasAddUpToThem) {
+  RandomFormulas formulas;
+  int n_compared = 0;
+  for (int run = 0; run < 10'000; ++run) {
+    const Expression f = formulas.next();
+    const double x = formulas.uniform(-2, 2), t = formulas.uniform(0, 3);
+    double sum = 0, size = 0;
+    for (const auto &[of_time, of_space] : formula::separate(f)) {
+      ASSERT_FALSE(of_time.depends_on(Variable::x) || of_space.depends_on(Variable::t));
+      const double product = of_time.value({}, t) * of_space.value({x}, 0);
+      sum += product;
+      size += std::abs(product);
+    }
+    if (size == 0 || !std::isfinite(size))
+      continue;
+    ASSERT_NEAR(sum, f.value({x}, t), 1e-10 * size) << f.text();
+    n_compared += f.depends_on(Variable::x) && f.depends_on(Variable::t);
+  }
+  EXPECT_GT(n_compared, 300);
 }
 
 TEST(Enclosure, SquaresAreTight) {

@@ -1,0 +1,116 @@
+#include <wavebound/base/assertions.h>
+#include <wavebound/fe/higher_modes.h>
+#include <wavebound/lac/gram_factor.h>
+#include <wavebound/load/cell_projection.h>
+
+namespace wavebound {
+
+Matrix SubcellBases::tabulate(const bool is_affine, const Quadrature &rule,
+                              const std::vector<Point> &points) const {
+  const Element &element = space.element();
+  Matrix modes = element.modes(points);
+  if (!is_affine) {
+    const Matrix higher = higher_modes(element.type(), element.degree(), points);
+    modes.conservativeResize(Eigen::NoChange, element.size() + higher.cols());
+    modes.rightCols(higher.cols()) = higher;
+  }
+  return rule.weights.cwiseSqrt().asDiagonal() * modes;
+}
+
+const Matrix &SubcellBases::at_gauss_points(const bool is_affine, const int n_points) const {
+  WAVEBOUND_ASSERT(n_points >= space.element().degree() + 3,
+                   "the rule keeps the modes orthonormal");
+  Matrix &table = tables[{is_affine, n_points}];
+  if (table.size() == 0) {
+    const Quadrature &rule = space.element().tables(n_points).rule;
+    table = tabulate(is_affine, rule, rule.points);
+  }
+  return table;
+}
+
+const std::array<Matrix, 2> &SubcellBases::restrictions(const std::size_t cell,
+                                                        const Subcell::Edge &edge) const {
+  const bool is_affine = space.cell_class(cell).geometry.is_affine();
+  // Parallel edges of a hex cut it alike.
+  const int shared = space.cell_type().simplex ? 0 : edge.from;
+  std::array<Matrix, 2> &result = two_scales[{is_affine, edge.from - shared, edge.to - shared}];
+  if (result[0].size() == 0) {
+    const int n_points = space.element().degree() + 3;
+    const Quadrature &rule = space.element().tables(n_points).rule;
+    const std::array<Subcell, 2> halves = Subcell(space, cell, {}).bisect(edge);
+    for (int half = 0; half < 2; ++half) {
+      result[half] = at_gauss_points(is_affine, n_points).transpose() *
+                     tabulate(is_affine, rule, halves[half].to_cell(rule.points));
+      result[half] *= std::sqrt(0.5);
+    }
+  }
+  return result;
+}
+
+CellProjection::CellProjection(const Space &finite_element_space, const SubcellBases &subcell_bases,
+                               const std::size_t cell_index, const int n_functions)
+    : space(finite_element_space), bases(subcell_bases), cell(cell_index),
+      geometry(space.cell_class(cell).geometry),
+      n_polynomials(
+          bases.at_gauss_points(geometry.is_affine(), space.element().degree() + 3).cols()),
+      products_of_rests(Matrix::Zero(n_functions, n_functions)) {}
+
+CellProjection::Sampled CellProjection::of_samples(const Subcell &subcell, const int n_points,
+                                                   const Matrix &samples) const {
+  const Quadrature &rule = space.element().tables(n_points).rule;
+  const Matrix &modes = bases.at_gauss_points(geometry.is_affine(), n_points);
+  Vector scales = (subcell.fraction() * rule.weights).cwiseSqrt();
+  if (geometry.is_affine())
+    scales *= geometry.max_determinant();
+  else
+    scales.array() *= geometry.determinants(subcell.to_cell(rule.points)).array();
+
+  Sampled result{{}, scales.asDiagonal() * samples};
+  result.coefficients.noalias() = modes.transpose() * result.rest;
+  result.rest.noalias() -= modes * result.coefficients;
+  return result;
+}
+
+Vector CellProjection::of_one(const Subcell &subcell) const {
+  const Element &element = space.element();
+  if (geometry.is_affine())
+    return geometry.max_determinant() * std::sqrt(subcell.fraction()) / element.constant_mode() *
+           Vector::Unit(n_polynomials, 0);
+  const int n_points = element.degree() + 3;
+  return of_samples(subcell, n_points, Matrix::Ones(element.tables(n_points).rule.size(), 1))
+      .coefficients;
+}
+
+Matrix CellProjection::merge(const Subcell::Edge &edge, const std::array<Matrix, 2> &halves) const {
+  const std::array<Matrix, 2> &restrictions = bases.restrictions(cell, edge);
+  Matrix merged = Matrix::Zero(n_polynomials, halves[0].cols());
+  for (int half = 0; half < 2; ++half)
+    if (!halves[half].isZero(0))
+      merged.noalias() += restrictions[half].transpose() * halves[half];
+  return merged;
+}
+
+void CellProjection::add_details(const Subcell::Edge &edge, const std::array<Matrix, 2> &halves,
+                                 const Matrix &merged, const Columns &columns) {
+  const std::array<Matrix, 2> &restrictions = bases.restrictions(cell, edge);
+  for (int half = 0; half < 2; ++half) {
+    Matrix detail = halves[half];
+    detail.noalias() -= restrictions[half] * merged;
+    add_rest(detail, columns);
+  }
+}
+
+void CellProjection::add_rest(const Matrix &rest, const Columns &columns) {
+  const Matrix products = rest.transpose() * rest;
+  for (Eigen::Index j = 0; j < products.cols(); ++j)
+    for (Eigen::Index i = 0; i < products.rows(); ++i)
+      products_of_rests(columns[i], columns[j]) += products(i, j);
+}
+
+CellSource CellProjection::finish(const Matrix &coefficients) const {
+  const Eigen::Index n = space.element().size();
+  return {coefficients.topRows(n), coefficients.bottomRows(n_polynomials - n),
+          gram_factor(products_of_rests)};
+}
+
+} // namespace wavebound
