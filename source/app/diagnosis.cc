@@ -29,7 +29,8 @@ bool has_condition(const Case &given, const BoundaryCondition condition) {
   });
 }
 
-Resolution::Resolution(const Space &space, const Load &load)
+Resolution::Resolution(const Space &space, const Load &load, const BoundaryFlux &flux,
+                       const PrescribedValues &prescribed)
     : doubtful_source(load.doubtful_point()) {
   const TimeGrid &grid = load.time_grid();
   const Step n_samples = std::clamp<Step>(4 * grid.n_steps, 1000, 100'000);
@@ -51,6 +52,13 @@ Resolution::Resolution(const Space &space, const Load &load)
     examine(term.wavelet, {});
   if (source.function)
     examine(*source.function, load.rule().peak(source.terms.size()).point);
+  for (const BoundaryFormula &formula : flux.formulas())
+    examine(formula.derivative(0), formula.peak(0).point);
+  // It is the velocity of a boundary that acts like a wavelet.
+  for (const BoundaryFormula &formula : prescribed.dirichlet.formulas())
+    examine(formula.derivative(1), formula.peak(1).point);
+  frequency =
+      std::max({frequency, prescribed.displacement.frequency(), prescribed.velocity.frequency()});
 
   node_time = space.max_over_cells([&](const CellClass &cell) {
     return cell.geometry.size() / (space.element().degree() * cell.material.wave_speed);

@@ -14,6 +14,9 @@ Discretization::Discretization(const Communicator &comm, const Case &given,
       schedule(scheduler(operators, mesh_size)), times{make_time_grid(given, schedule.time_step),
                                                        schedule.history_stride,
                                                        schedule.snapshot_spacing},
-      load(space, given.problem.source, times.grid), resolution(space, load) {}
+      load(space, given.problem.source, times.grid),
+      boundary_flux(space, load, given.boundary_flux, times.grid),
+      values(space, given.problem, given.boundary_displacement, times.grid),
+      resolution(space, load, boundary_flux, values) {}
 
 } // namespace wavebound

@@ -46,8 +46,10 @@ Forecast::Survey Forecast::survey_of(const Communicator &comm, const Case &given
       }(),
       1, false);
   constexpr Step n_steps = 1000;
-  const Load load(space, given.problem.source,
-                  {given.final_time / n_steps, n_steps, 2, given.problem.starts_from_rest()});
+  Load load(space, given.problem.source,
+                  {given.final_time / n_steps, n_steps, 2, given.starts_from_rest()});
+  const BoundaryFlux flux(space, load, given.boundary_flux, load.time_grid());
+  const PrescribedValues values(space, given.problem, given.boundary_displacement, load.time_grid());
   const auto least = [&](const auto &value) {
     return -space.max_over_cells([&](const CellClass &cell) { return -value(cell); });
   };
@@ -56,7 +58,7 @@ Forecast::Survey Forecast::survey_of(const Communicator &comm, const Case &given
   };
   const Box extent = bounding_box(surveyed.mesh);
   const double speed = least([](const CellClass &cell) { return cell.material.wave_speed; });
-  Spectrum spectrum(load, Resolution(space, load), extent, speed);
+  Spectrum spectrum(load, Resolution(space, load, flux, values), extent, speed);
 
   // The bound grows while the wave is there.
   const bool absorbs = has_condition(given, BoundaryCondition::absorbing);

@@ -1,6 +1,9 @@
 #include <wavebound/app/known_solution.h>
 #include <wavebound/app/observers.h>
 #include <wavebound/estimate/approximation_constant.h>
+#include <wavebound/estimate/dirichlet_defects.h>
+#include <wavebound/estimate/flux_defects.h>
+#include <wavebound/estimate/initial_defects.h>
 #include <wavebound/estimate/medium_defects.h>
 
 #include <algorithm>
@@ -8,6 +11,24 @@
 namespace wavebound {
 
 namespace {
+
+std::vector<std::shared_ptr<FurtherDefects>> further_defects(const Case &given,
+                                                             const Discretization &discretization) {
+  std::vector<std::shared_ptr<FurtherDefects>> list;
+  if (given.compute != Compute::bound)
+    return list;
+  const Space &space = discretization.space;
+  if (!given.starts_from_rest())
+    list.push_back(std::make_shared<InitialDefects>(space, discretization.values));
+  if (!given.boundary_displacement.empty())
+    list.push_back(std::make_shared<DirichletDefects>(space, discretization.values.dirichlet,
+                                                      discretization.times.grid));
+  if (!given.boundary_flux.empty())
+    list.push_back(std::make_shared<FluxDefects>(space, discretization.boundary_flux));
+  if (auto misfit = MediumDefects::create(space, discretization.times.grid))
+    list.push_back(std::move(misfit));
+  return list;
+}
 
 std::unique_ptr<Estimator> make_estimator(const Case &given, const Discretization &discretization,
                                           const MemoryPlan &memory) {
@@ -18,16 +39,12 @@ std::unique_ptr<Estimator> make_estimator(const Case &given, const Discretizatio
   const auto find_constant = [&discretization, tolerance](Equilibrator &equilibrator) {
     return approximation_constant(discretization.operators, equilibrator, tolerance);
   };
-  std::vector<std::shared_ptr<FurtherDefects>> further;
-  if (given.compute == Compute::bound)
-    if (auto misfit = MediumDefects::create(discretization.space, discretization.times.grid))
-      further.push_back(std::move(misfit));
   return std::make_unique<Estimator>(
       discretization.space, discretization.load,
       Estimator::Settings{discretization.times, discretization.schedule.dampings,
                           given.compute == Compute::bound, memory.n_columns, memory.matrix_budget,
                           memory.may_compress, discretization.resolution.frequency, find_constant,
-                          further});
+                          further_defects(given, discretization), &discretization.boundary_flux});
 }
 
 } // namespace

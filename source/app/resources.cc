@@ -92,11 +92,13 @@ MemoryPlan::MemoryPlan(const Case &given, const int n_ranks) {
   const bool is_leapfrog = given.discretization.time_order == 2;
   if (!is_leapfrog && n_columns < 100)
     n_columns = n_columns == 32 ? 46 : 100;
-  const int n_fields = 1 + (estimates && !is_leapfrog ? 1 : 0) +
-                       (estimates && !given.problem.starts_from_rest() ? 1 : 0);
+  const int n_fields =
+      1 + (estimates && !is_leapfrog ? 1 : 0) + (estimates && !given.starts_from_rest() ? 1 : 0);
 
-  const double vectors =
-      (given.discretization.lumped ? 12 : is_leapfrog ? 28 : 40) + (keeps_steps ? n_fields * (n_columns + 16) : 0);
+  const double vectors = (given.discretization.lumped ? 12
+                          : is_leapfrog               ? 28
+                                                      : 40) +
+                         (keeps_steps ? n_fields * (n_columns + 16) : 0);
 
   const double kept = unshared > 2 * matrix_budget ? 0 : std::min(unshared, matrix_budget);
   // The cells that a sweep has begun and not finished.

@@ -29,6 +29,15 @@ std::uint64_t mesh_fingerprint(const Case &given) {
   return hash;
 }
 
+std::uint64_t data_fingerprint(const CoarseMesh &mesh, const BoundaryData &data) {
+  std::uint64_t hash = 0;
+  for (const auto &face : mesh.boundary_faces) {
+    const int index = data.of_parts[face.part];
+    hash = mix(hash, index == BoundaryData::none ? 0 : data.formulas[index].fingerprint());
+  }
+  return hash;
+}
+
 std::uint64_t study_fingerprint(const StudySettings &study) {
   std::uint64_t hash = mix(ListHash()(study.degrees), static_cast<int>(study.scaling));
   hash = mix_reals(mix_reals(mix(hash, study.levels), study.cfl_fractions), study.courant_numbers);
@@ -125,6 +134,9 @@ Json fingerprints(const Case &given) {
   if (problem.initial_displacement || problem.initial_velocity)
     all["initial state"] = mix(fingerprint(problem.initial_displacement),
                                mix(1, fingerprint(problem.initial_velocity)));
+  for (const BoundaryData *data : {&given.boundary_displacement, &given.boundary_flux})
+    if (!data->empty())
+      all["value of " + data->name] = data_fingerprint(given.mesh, *data);
   if (given.refinement.measure != Measure::damped)
     all["value of Refinement/Measure"] = static_cast<int>(given.refinement.measure);
   if (const Automatic &automatic = given.refinement.automatic; automatic.any())

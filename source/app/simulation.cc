@@ -101,9 +101,9 @@ TimeLoop Simulation::start(const Observers &observers, const Series &series) {
   setup_seconds = session.since_last_run.lap();
   since_block.lap();
   return {discretization.operators,
-          discretization.load,
+          discretization.boundary_flux,
           {discretization.times, memory.n_columns, input.discretization.solver_tolerance,
-           schedule.time_step / schedule.critical_time_step},
+           schedule.time_step / schedule.critical_time_step, &discretization.values},
           observers.all(),
           state ? &*state : nullptr};
 }

@@ -20,7 +20,7 @@ TimeGrid make_time_grid(const Case &given, const double time_step) {
                             time_step, ", beyond the limit of ", limits::steps,
                             ". Choose an earlier time, or enlarge the smallest cells."));
   return {time_step, static_cast<Step>(n_steps), given.discretization.time_order,
-          given.problem.starts_from_rest()};
+          given.starts_from_rest()};
 }
 
 Schedule make_schedule(const Case &given, const StepRequest &request, const double critical_step) {

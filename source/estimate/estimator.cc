@@ -37,7 +37,8 @@ Estimator::Estimator(const Space &finite_element_space, const Load &source, Sett
       has_damped_bounds(options.with_bounds && grid.scheme().is_leapfrog() && grid.from_rest &&
                         largest_attenuation(space) == 0 && options.further_defects.empty()),
       round_off(unit_round_off * (most_rows + static_cast<double>(space.n_global_cells()))),
-      meter(space, load, {options.with_bounds, options.n_columns, options.memory_budget}),
+      meter(space, load,
+            {options.with_bounds, options.n_columns, options.memory_budget, options.boundary_flux}),
       sampling(space, load, options.dampings), squares(grid, round_off, has_damped_bounds),
       peak_terms(grid, round_off), integrals(options.dampings.size()),
       cell_sums(Matrix::Zero(DampedSums::n_cell_sums * static_cast<int>(integrals.size()),

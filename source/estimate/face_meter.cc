@@ -1,3 +1,4 @@
+#include <wavebound/base/assertions.h>
 #include <wavebound/estimate/face_meter.h>
 
 #include <cmath>
@@ -5,13 +6,22 @@
 namespace wavebound {
 
 FaceMeter::FaceMeter(const Space &finite_element_space, const FaceBasis &face_basis,
-                     const TimeGrid &grid)
-    : space(finite_element_space), basis(face_basis), scheme(grid.scheme()),
+                     const TimeGrid &grid, const BoundaryFlux *boundary_flux)
+    : space(finite_element_space), basis(face_basis), scheme(grid.scheme()), data(boundary_flux),
       velocity_defect(scheme.kernel, scheme.kernel.derivative(grid.time_step), scheme.before()) {}
 
 void FaceMeter::load(BlockView &block, const std::size_t cell, const CellFields &fields) const {
   if (fields.velocities.data != nullptr)
     block.gather(&StepBlock::gather_velocities, cell, fields.velocities);
+  const IntervalRange &range = block.intervals();
+  for (int number = 0; number < space.cell_type().n_faces() && data != nullptr; ++number)
+    if (const BoundaryFlux::Face *face = data->find(cell, number)) {
+      WAVEBOUND_ASSERT(block.basis() == nullptr, "blocks with boundary data are not compressed");
+      fields.inflows[number] =
+          to_rows(space.element().face().to_nodes() *
+                      data->moments(*face, range.first_step(), range.n_columns()),
+                  block.width());
+    }
 }
 
 void FaceMeter::measure(const BlockView &block, const std::size_t cell, const CellFlux &flux,
@@ -36,6 +46,7 @@ void FaceMeter::measure(const BlockView &block, const std::size_t cell, const Ce
 
     // To the values at the Gauss points, times the root of the weight in the norm of fluxes.
     const auto points = on_face(element.type(), face, tables.rule.points);
+    Matrix of_inflow = tables.shapes;
     Matrix of_moments = tables.modes * basis.to_modal_moments;
     Matrix of_nodes = Matrix::Zero(n_points, element.size());
     of_nodes(Eigen::all, element.face_nodes(face)) = tables.shapes;
@@ -44,11 +55,14 @@ void FaceMeter::measure(const BlockView &block, const std::size_t cell, const Ce
       const double root = std::sqrt(rule.inflation * tables.rule.weights[q] / weights[q]);
       of_moments.row(q) *= root;
       of_nodes.row(q) *= root * weights[q];
+      of_inflow.row(q) *= root;
     }
     const Matrix of_modes = of_nodes * element.to_nodes();
 
     multiply(of_moments, flux.normal_moments.from(static_cast<std::size_t>(face) * trace.size()),
              outflow.rows());
+    if (const auto inflow = flux.inflows.find(face); inflow != flux.inflows.end())
+      multiply_add(of_inflow, inflow->second.rows(), outflow.rows());
     if (z) {
       multiply(of_modes, *z, other.rows());
       velocity_defect.add(outflow.rows(), other.rows(), n_points, 1,

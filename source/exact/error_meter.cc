@@ -151,6 +151,24 @@ Matrix ErrorMeter::integrate(const StepBlock &block, Vector &at_steps) const {
   return sums;
 }
 
+void ErrorMeter::measure_gap(const TimeGrid &grid) {
+  constexpr int n_times = 64;
+  constexpr double faint = 1e-8;
+  const std::vector<Point> probes = probe_points(space);
+  const auto size_at = [&](const double time) {
+    return exact.values(probes, time).lpNorm<Eigen::Infinity>();
+  };
+  double peak = 0;
+  for (int i = 1; i <= n_times; ++i)
+    peak = std::max(peak, size_at(grid.final_time() * i / n_times));
+  if (!(std::max(size_at(0), size_at(grid.time_step)) <= faint * peak))
+    return;
+  const auto [values, rates] = expansion->amplitudes(0, grid.time_step, 1);
+  formula_gap = std::sqrt(std::abs(
+      space.communicator().sum(values.col(0).dot(projected[gradient].products * values.col(0)) +
+                               rates.col(0).dot(projected[value].products * rates.col(0)))));
+}
+
 void ErrorMeter::observe(const StepBlock &block) {
   Matrix sums;
   Vector at_steps;
@@ -165,7 +183,9 @@ void ErrorMeter::observe(const StepBlock &block) {
   space.communicator().sum(at_steps.data(), at_steps.size());
   squares += sums;
   first_interval = block.intervals().begin;
-  norms = at_steps.unaryExpr(&root_of_square);
+  if (first_interval < 0 && !block.time_grid().from_rest)
+    measure_gap(block.time_grid());
+  norms = (at_steps.unaryExpr(&root_of_square).array() - formula_gap).max(0);
   if (largest)
     largest = std::max(*largest, norms.maxCoeff());
 }
@@ -173,11 +193,13 @@ void ErrorMeter::observe(const StepBlock &block) {
 void ErrorMeter::save(SavedState &state) {
   state.set_matrix("errors", squares);
   state.set("peak_error", largest);
+  state.set("formula_gap", formula_gap);
 }
 
 void ErrorMeter::restore(const SavedState &state) {
   squares = state.matrix("errors", squares.cols());
   largest = state.number("peak_error");
+  formula_gap = state.number("formula_gap").value_or(0);
 }
 
 Vector ErrorMeter::measures(const int damping) const {

@@ -1,6 +1,23 @@
 #include <wavebound/flux/equilibrator.h>
 
+#include <numeric>
+
 namespace wavebound {
+namespace {
+
+/// ⟨ψ φⱼ, φᵢ⟩ on the reference face, for its shape functions.
+Matrix weighted_face_mass(const Element &element, const int face, const Hat &psi) {
+  const auto &tables = element.face().tables(element.degree() + 2);
+  const std::vector<Point> points = on_face(element.type(), face, tables.rule.points);
+  Vector weights = tables.rule.weights;
+  for (int q = 0; q < weights.size(); ++q) {
+    const auto hats = hat_values(element.type(), points[q]);
+    weights[q] *= std::inner_product(hats.begin(), hats.end(), psi.begin(), 0.);
+  }
+  return tables.shapes.transpose() * weights.asDiagonal() * tables.shapes;
+}
+
+} // namespace
 
 Equilibrator::Equilibrator(const Space &finite_element_space, const double memory_budget)
     : space(finite_element_space), condenser(space.element()),
@@ -37,9 +54,12 @@ int Equilibrator::n_rows_before_velocities() const {
 CellFields Equilibrator::fields(const std::size_t cell, OpenCell &open) {
   const Rows data = data_of(open);
   const std::size_t n = space.element().size();
-  return {data, work.rows(),
+  return {data,
+          work.rows(),
           absorbs[cell] ? open.buffer.rows().from(n_rows_before_velocities()) : Rows{},
-          data.from(2 * n), *open.matrices};
+          data.from(2 * n),
+          *open.matrices,
+          open.inflows};
 }
 
 void Equilibrator::sweep(const int width, const CellVisitor &open, const PatchSolver solve,
@@ -92,29 +112,42 @@ void Equilibrator::sweep(const int width, const CellVisitor &open, const PatchSo
   }
 }
 
-/// Moves the known moments ⟨ψ zV, φ⟩ of one face to the member's right-hand side in `local`.
-void Equilibrator::prescribe_absorbing_flux(const PatchLayout &layout,
-                                            const PatchLayout::Member &member, const int face,
-                                            const std::size_t cell) {
+/// Moves the known moments of ψ (zV − φ) on one face to the member's right-hand side in `local`.
+void Equilibrator::prescribe_flux(const PatchLayout &layout, const PatchLayout::Member &member,
+                                  const PatchLayout::Face &face, const std::size_t cell) {
+  OpenCell &open = *open_cells[cell];
+  const auto inflow = open.inflows.find(face.number);
+  if (face.block == PatchLayout::Face::neumann && inflow == open.inflows.end())
+    return;
   const Element &element = space.element();
   const int n = element.face().size();
-  OpenCell &open = *open_cells[cell];
-  const Rows velocities = work.rows();
-  for (int i = 0; i < n; ++i)
-    copy_row(fields(cell, open).velocities[element.face_nodes(face)[i]], velocities[i],
-             velocities.width);
-
   const FaceBasis &basis = flux_element().face_basis();
-  const Matrix impedance = basis.from_nodal_moments *
-                           face_impedance(element, space.cell_class(cell), face, space.is_lumped(),
-                                          patches.hats[member.cell_class][member.hat]);
-  multiply_add(impedance, velocities, open.normal_moments().from(face * n));
+  const Hat &hat = patches.hats[member.cell_class][member.hat];
+  const Rows moments = work.rows();
+  zero_rows(moments, n);
+
+  if (face.block == PatchLayout::Face::absorbing) {
+    const Rows velocities = moments.from(n);
+    for (int i = 0; i < n; ++i)
+      copy_row(fields(cell, open).velocities[element.face_nodes(face.number)[i]], velocities[i],
+               velocities.width);
+    multiply_add(
+        Matrix(basis.from_nodal_moments * face_impedance(element, space.cell_class(cell),
+                                                         face.number, space.is_lumped(), hat)),
+        velocities, moments);
+  }
+  if (inflow != open.inflows.end())
+    multiply_subtract(
+        Matrix(basis.from_nodal_moments * weighted_face_mass(element, face.number, hat)),
+        inflow->second.rows(), moments);
+
+  add_rows(1, moments, open.normal_moments().from(face.number * n), n);
   Rows rows = local.rows();
   for (int f = member.first_face; f < member.end_face; ++f, rows = rows.from(n))
     multiply_subtract(
-        Matrix(open.matrices->energy.block(layout.faces[f].number * n, face * n, n, n) * impedance),
-        velocities, rows);
-  multiply_subtract(Matrix(basis.outflow * impedance), velocities, rows);
+        open.matrices->energy.block(layout.faces[f].number * n, face.number * n, n, n), moments,
+        rows);
+  multiply_subtract(basis.outflow, moments, rows);
 }
 
 void Equilibrator::compute_patch_data(OpenCell &open, const int hat) {
@@ -152,8 +185,8 @@ void Equilibrator::solve_patch(const PatchLayout &layout, const unsigned int *ce
     compute_patch_data(*open_cells[cells[m]], member.hat);
     Rows rows = local.rows();
     for (int f = member.first_face; f < member.end_face; ++f)
-      if (layout.faces[f].block == PatchLayout::Face::absorbing)
-        prescribe_absorbing_flux(layout, member, layout.faces[f].number, cells[m]);
+      if (layout.faces[f].block < 0)
+        prescribe_flux(layout, member, layout.faces[f], cells[m]);
 
     for (int f = member.first_face; f < member.end_face; ++f, rows = rows.from(n))
       if (const auto &face = layout.faces[f]; face.block >= 0)
@@ -208,6 +241,7 @@ void Equilibrator::equilibrate(const int width,
   const int n_moments = flux_element().n_moments();
   const auto open_cell = [&](const std::size_t cell, OpenCell &open) {
     zero_rows(open.normal_moments(), flux_element().n_on_faces());
+    open.inflows.clear();
     const CellFields given = fields(cell, open);
     load(cell, given);
     to_modes.apply(given.values, data_of(open).from(n));
@@ -229,7 +263,7 @@ void Equilibrator::equilibrate(const int width,
     matrices.norm.apply(residual, work.rows());
     const CellFields given = fields(cell, open);
     consume(cell, {given.moments, coefficients, given.velocities, given.notes,
-                   open.normal_moments(), residual, work.rows(), matrices});
+                   open.normal_moments(), residual, work.rows(), matrices, open.inflows});
   };
   sweep(width, open_cell, &Equilibrator::solve_patch, close_cell);
 }

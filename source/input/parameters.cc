@@ -105,6 +105,17 @@ Section source_section() {
             "radiates the same wave and has a bound."}}};
 }
 
+Section boundary_section() {
+  return {"Boundary",
+          "Data on the boundary, as `label: formula; label: formula` in x, y, z and t. Several "
+          "labels, separated by commas, may share a formula. Other faces have zero data.",
+          {{Key::boundary_displacement, "Displacement", "", "u on Dirichlet faces.", with_names},
+           {Key::boundary_flux, "Flux", "",
+            "The outer normal derivative times the stiffness on Neumann faces. On absorbing faces "
+            "it is that plus the impedance times u_t, which lets a wave in.",
+            with_names}}};
+}
+
 Section discretization_section() {
   return {"Discretization",
           "Continuous finite elements in space, explicit steps in time. With a tolerance, the "
@@ -206,8 +217,9 @@ std::pair<const Section &, const Parameter &> find(const Key key) {
 
 const std::vector<Section> &sections() {
   static const std::vector<Section> all{
-      mesh_section(),      problem_section(),    source_section(), discretization_section(),
-      estimator_section(), refinement_section(), study_section(),  output_section()};
+      mesh_section(),       problem_section(),        source_section(),
+      boundary_section(),   discretization_section(), estimator_section(),
+      refinement_section(), study_section(),          output_section()};
   return all;
 }
 

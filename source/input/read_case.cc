@@ -1,5 +1,6 @@
 #include <wavebound/base/format.h>
 #include <wavebound/base/limits.h>
+#include <wavebound/input/read_boundary_data.h>
 #include <wavebound/input/read_case.h>
 #include <wavebound/input/read_labels.h>
 #include <wavebound/input/read_medium.h>
@@ -167,6 +168,7 @@ Case read_case(const std::filesystem::path &prm, const std::vector<std::string> 
       {{"shear", Equation::shear}, {"acoustic", Equation::acoustic}});
   result.problem.conditions = read_conditions(parameters, result.mesh);
   read_medium(parameters, result);
+  read_boundary_data(parameters, result);
   read_source(parameters, result);
   read_dampings(parameters[Key::damping], result);
 

@@ -253,4 +253,17 @@ std::vector<BoundaryCondition> read_conditions(const ParameterFile &parameters,
   return conditions;
 }
 
+std::vector<std::size_t> read_boundary_parts(const Setting &list, const CoarseMesh &mesh) {
+  const Catalogue boundaries(mesh.boundary_parts, mesh.boundary_faces,
+                             &CoarseMesh::BoundaryFace::part, "boundary part");
+  const std::set<std::int64_t> tags = listed_tags(list, boundaries);
+  std::vector<std::size_t> parts;
+  for (std::size_t s = 0; s < mesh.boundary_parts.sets.size(); ++s)
+    if (const Tags &set = mesh.boundary_parts.sets[s];
+        boundaries.is_used(s) &&
+        std::find_first_of(set.begin(), set.end(), tags.begin(), tags.end()) != set.end())
+      parts.push_back(s);
+  return parts;
+}
+
 } // namespace wavebound

@@ -71,10 +71,11 @@ void read_data(ParameterFile &parameters, Case &result) {
   read_point_sources(parameters, result);
   problem.initial_displacement = read_initial(Key::initial_displacement);
   problem.initial_velocity = read_initial(Key::initial_velocity);
-  if (problem.source.terms.empty() && !problem.source.function && problem.starts_from_rest())
+  if (problem.source.terms.empty() && !problem.source.function && result.starts_from_rest())
     parameters[Key::wavelet].fail(
         concat("there is no source, so the solution would be zero. Give a wavelet and a shape, ",
-               full_name(Key::function), ", initial data or ", full_name(Key::benchmark), "."));
+               full_name(Key::function), ", initial or boundary data, or ",
+               full_name(Key::benchmark), "."));
 }
 
 /// A mesh fills its bounding box if all its boundary faces do this. Unlike a comparison of
@@ -97,7 +98,8 @@ void check_benchmark(const ParameterFile &parameters, const Case &given, const B
     parameters[key].fail("the benchmark's solution would not be exact, since " + reason);
   };
   for (const Key key : {Key::wavelet, Key::shape, Key::function, Key::point_sources,
-                        Key::exact_solution, Key::initial_displacement, Key::initial_velocity})
+                        Key::exact_solution, Key::initial_displacement, Key::initial_velocity,
+                        Key::boundary_displacement, Key::boundary_flux})
     if (!parameters[key].is_default())
       parameters[key].fail("a benchmark has its own source and exact solution. Remove this "
                            "setting, or the benchmark.");

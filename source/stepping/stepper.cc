@@ -7,16 +7,48 @@
 
 namespace wavebound {
 
+namespace {
+
+/// This rank's share of (κ∇y, ∇u), for an expanded u and the part of y on the Dirichlet nodes.
+double stiffness_of_dirichlet_rows(const Space &space, Vector y, const Vector &u) {
+  const Element &element = space.element();
+  y.head(space.layout().n_owned).setZero();
+  space.dofs().expand(y);
+  double sum = 0;
+  for (std::size_t cell = 0; cell < space.n_owned_cells(); ++cell) {
+    const auto nodes =
+        Eigen::VectorX<unsigned int>::Map(space.dofs().of_cell(cell), element.size());
+    if (y(nodes).isZero(0))
+      continue;
+    Eigen::MatrixX2d values(element.size(), 2);
+    values << y(nodes), u(nodes);
+    const CellClass &properties = space.cell_class(cell);
+    const auto &tables = element.tables(properties.n_gauss_points(element.degree()));
+    Matrix slopes = Matrix::Zero(tables.rule.size(), 6);
+    for (int d = 0; d < element.type().dim; ++d)
+      slopes(Eigen::all, {d, 3 + d}) = tables.shape_gradients[d] * values;
+    for (int q = 0; q < tables.rule.size(); ++q)
+      sum += tables.rule.weights[q] *
+             slopes.row(q).head<3>().dot(slopes.row(q).tail<3>() *
+                                         properties.conductivity(tables.rule.points[q]));
+  }
+  return sum;
+}
+
+} // namespace
+
 Stepper::Stepper(const WaveOperators &wave_operators, RightHandSide &right_hand_side,
-                 const TimeGrid &time_grid, const double tolerance, State start,
-                 const bool keep_accelerations)
-    : operators(wave_operators), load(right_hand_side), grid(time_grid), scheme(grid.scheme()),
-      mass(operators, grid.time_step / 2, tolerance),
+                 PrescribedValues *values, const TimeGrid &time_grid, const double tolerance,
+                 State start, const bool keep_accelerations)
+    : operators(wave_operators), load(right_hand_side),
+      dirichlet(values != nullptr && !values->dirichlet.is_zero() ? &values->dirichlet : nullptr),
+      grid(time_grid), scheme(grid.scheme()), mass(operators, grid.time_step / 2, tolerance),
       first_guess(mass.is_diagonal() || scheme.is_leapfrog() ? 0
                                                              : operators.space().layout().n_owned),
       final_guess(mass.is_diagonal() ? 0 : operators.space().layout().n_owned),
       current(std::move(start)), forces(operators.space().layout().zero()) {
   WAVEBOUND_ASSERT(current.displacement.size() == forces.size(), "the state fits the space");
+  WAVEBOUND_ASSERT(grid.from_rest || values != nullptr, "a run with data has their values");
   if (!scheme.is_leapfrog())
     solution = forces;
   if (!scheme.is_leapfrog() && !mass.is_diagonal())
@@ -26,13 +58,50 @@ Stepper::Stepper(const WaveOperators &wave_operators, RightHandSide &right_hand_
   for (Vector *vector : {&current.displacement, &current.velocity, &forces, &solution})
     move_to_huge_pages(*vector);
 
+  if (!grid.from_rest && current.step < 0) {
+    taylor_start = std::make_unique<TaylorStart>(operators, load, *values, grid, tolerance);
+    enter(current.step);
+  }
+  reset_forces();
+}
+
+void Stepper::reset_forces() {
+  forces.setZero();
   if (carries_momentum())
     forces.head(mass.inverse_diagonal().size()) = -momentum_rate();
   operators.add_stiffness(current.displacement, forces);
 }
 
+void Stepper::enter(const Step step) {
+  current.displacement = taylor_start->displacement(step);
+  current.velocity = (current.displacement - taylor_start->displacement(step - 1)) / grid.time_step;
+}
+
+void Stepper::step_before_start() {
+  if (solution.size() > 0)
+    solution = taylor_start->solution(current.step);
+  if (accelerations.size() > 0)
+    residual = taylor_start->find_accelerations(current.step, accelerations);
+  enter(current.step + 1);
+  if (current.step + 1 == 0) {
+    taylor_start.reset();
+    reset_forces();
+  }
+}
+
+void Stepper::impose(const Sequence sequence, const int ahead, Vector &vector) {
+  if (dirichlet != nullptr && vector.size() > 0)
+    dirichlet->impose(sequence, current.step + ahead, vector);
+}
+
 void Stepper::advance(const bool with_velocity) {
-  if (current.step <= 0) {
+  // The stages read these entries only as the argument of K, whose product with Uⁿ is done.
+  impose(Sequence::solution, 0, solution);
+  impose(Sequence::displacement, 1, current.displacement);
+
+  if (taylor_start) {
+    step_before_start();
+  } else if (grid.from_rest && current.step <= 0) {
     // At rest.
   } else if (!mass.is_diagonal()) {
     solved_step();
@@ -43,6 +112,8 @@ void Stepper::advance(const bool with_velocity) {
   } else {
     fused_leapfrog<false>();
   }
+  impose(Sequence::acceleration, 0, accelerations);
+  impose(Sequence::velocity, 1, current.velocity);
   ++current.step;
 }
 
@@ -116,10 +187,19 @@ void Stepper::fused_fourth_order() {
   accelerations.head(n) = (current.velocity.head(n) - accelerations.head(n)) / tau;
 }
 
-void Stepper::solve_stage(Extrapolation &guess, Vector &result) {
+void Stepper::solve_stage(const Sequence sequence, Extrapolation &guess, Vector &result) {
   const auto [factor, shape, begin, end] = complete_forces();
   forces = -forces;
   forces.segment(begin, end - begin) += factor * Vector::Map(shape + begin, end - begin);
+  if (dirichlet != nullptr) {
+    // The mass couples the unknowns to the accelerations of the boundary.
+    Vector known = operators.space().layout().zero();
+    Vector inertia = known;
+    impose(sequence, 0, known);
+    operators.apply_mass(known, inertia, grid.time_step / 2);
+    forces -= inertia;
+    result.tail(result.size() - operators.space().layout().n_owned).setZero();
+  }
   guess.advance(result);
   n_iterations += mass.solve(forces, result);
   ++n_solves;
@@ -129,12 +209,12 @@ void Stepper::solved_step() {
   const Eigen::Index n = operators.space().layout().n_owned;
   const double tau = grid.time_step;
   if (!scheme.is_leapfrog()) {
-    solve_stage(first_guess, first_accelerations);
+    solve_stage(Sequence::first_acceleration, first_guess, first_accelerations);
     solution.head(n) =
         current.displacement.head(n) + scheme.stage * tau * tau * first_accelerations.head(n);
     operators.apply_stiffness(solution, forces);
   }
-  solve_stage(final_guess, accelerations);
+  solve_stage(Sequence::acceleration, final_guess, accelerations);
   residual = mass.residual_norm();
   current.velocity.head(n) += tau * accelerations.head(n);
   current.displacement.head(n) += tau * current.velocity.head(n);
@@ -147,9 +227,20 @@ double Stepper::energy() {
   const Eigen::Index n = layout.n_owned;
   const double kinetic = operators.mass_norm_square(current.velocity) / 2;
   const auto previous = (current.displacement - grid.time_step * current.velocity).head(n);
-  const double potential = !scheme.is_leapfrog() ? solution.head(n).dot(forces.head(n))
-                           : carries_momentum()  ? previous.dot(forces.head(n) + momentum_rate())
-                                                 : previous.dot(forces.head(n));
+  double potential = !scheme.is_leapfrog() ? solution.head(n).dot(forces.head(n))
+                     : carries_momentum()  ? previous.dot(forces.head(n) + momentum_rate())
+                                           : previous.dot(forces.head(n));
+  if (dirichlet != nullptr) {
+    potential += stiffness_of_dirichlet_rows(
+        operators.space(),
+        scheme.is_leapfrog() ? Vector(current.displacement - grid.time_step * current.velocity)
+                             : solution,
+        current.displacement);
+    // Stability says nothing of the nodes that are driven, which can make the total negative.
+    Vector driven = current.velocity;
+    driven.head(n).setZero();
+    peak_energy = std::max(peak_energy, operators.mass_norm_square(driven));
+  }
   const double total = kinetic + layout.comm.sum(potential) / 2;
 
   // A stable step keeps the kinetic part below a multiple of the total.

@@ -43,7 +43,8 @@ TimeLoop::TimeLoop(const WaveOperators &operators, RightHandSide &load,
                    const SavedState *saved)
     : space(operators.space()), settings(loop_settings), observers(std::move(block_observers)),
       resumable(starting_state(space, grid(), saved)),
-      stepper(operators, load, grid(), mass_tolerance(settings), resumable, keeps_accelerations()),
+      stepper(operators, load, settings.values, grid(), mass_tolerance(settings), resumable,
+              keeps_accelerations()),
       block(space, grid(), settings.n_columns, content(), keeps_accelerations()),
       next_step(resumable.step) {
   if (saved != nullptr)

@@ -3,17 +3,19 @@
 #include <wavebound/estimate/estimator.h>
 #include <wavebound/input/case.h>
 #include <wavebound/load/load.h>
+#include <wavebound/load/prescribed_values.h>
 #include <wavebound/output/summary.h>
 
 namespace wavebound {
 
 bool has_condition(const Case &given, BoundaryCondition condition);
 
-/// How the source compares with the mesh, before the run.
+/// How the data compare with the mesh, before the run.
 struct Resolution {
-  Resolution(const Space &space, const Load &load);
+  Resolution(const Space &space, const Load &load, const BoundaryFlux &flux,
+             const PrescribedValues &prescribed);
 
-  /// The largest root-mean-square angular frequency of the source's terms.
+  /// The largest root-mean-square angular frequency of the source's terms and the other data.
   double frequency = 0;
   /// In cycles. For a Ricker wavelet it is 2.5 times the peak frequency, as is customary.
   [[nodiscard]] double highest_frequency() const { return std::sqrt(5) * frequency / (2 * M_PI); }

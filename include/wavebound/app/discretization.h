@@ -24,8 +24,11 @@ struct Discretization {
   const WaveOperators operators;
   const Schedule schedule;
   const ReportTimes times;
-  /// Fⁿ.
+  /// The source, and with it all of Fⁿ.
   Load load;
+  BoundaryFlux boundary_flux;
+  /// u on the Dirichlet boundary and at t = 0.
+  PrescribedValues values;
   const Resolution resolution;
 };
 

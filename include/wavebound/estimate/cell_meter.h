@@ -22,6 +22,7 @@ public:
     int n_columns;
     /// Bytes for the matrices of cells and patches that have no congruent twins.
     double memory_budget;
+    const BoundaryFlux *boundary_flux = nullptr;
   };
 
   /// One cell's products. `growth` holds Σₙ over the block of ‖Δq‖², ‖Δ²q‖² and ‖Δo‖².

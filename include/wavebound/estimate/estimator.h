@@ -31,6 +31,8 @@ public:
     std::function<double(Equilibrator &)> approximation_constant{};
     /// They are added in this order.
     std::vector<std::shared_ptr<FurtherDefects>> further_defects{};
+    /// Null without a prescribed flux.
+    const BoundaryFlux *boundary_flux = nullptr;
   };
 
   /// The results at a step. Those of the estimate are up to it, for the first damping.

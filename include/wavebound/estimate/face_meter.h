@@ -3,6 +3,7 @@
 #include <wavebound/estimate/block_view.h>
 #include <wavebound/estimate/products.h>
 #include <wavebound/flux/equilibrator.h>
+#include <wavebound/load/boundary_flux.h>
 #include <wavebound/time/difference_squares.h>
 
 namespace wavebound {
@@ -11,9 +12,12 @@ namespace wavebound {
 ///
 /// It measures β = ‖Φ(σ·n) − z Φ̇(Z)‖. With leapfrog also R(σ·n) − z ẇ = R(σ·n − zV) + z (R(V) − ẇ),
 /// whose first term is zero but for lumping and distortion, and whose second is a stencil on A.
+/// Where a wave comes in, σ·n stands for σ·n + φⁿ, and FluxDefects adds what the φⁿ miss of φ.
 class FaceMeter {
 public:
-  FaceMeter(const Space &finite_element_space, const FaceBasis &face_basis, const TimeGrid &grid);
+  /// The data may be null.
+  FaceMeter(const Space &finite_element_space, const FaceBasis &face_basis, const TimeGrid &grid,
+            const BoundaryFlux *boundary_flux);
 
   /// Gives the equilibration what it needs on a cell's faces.
   void load(BlockView &block, std::size_t cell, const CellFields &fields) const;
@@ -27,6 +31,7 @@ private:
   const Space &space;
   const FaceBasis &basis;
   const TimeScheme &scheme;
+  const BoundaryFlux *data;
   DifferenceSquares velocity_defect;
 };
 

@@ -50,6 +50,8 @@ private:
                                                       const Matrix &amplitudes) const;
   /// The aⱼ at the steps of a block.
   [[nodiscard]] Matrix amplitudes_at_steps(const StepBlock &block) const;
+  /// Sets `formula_gap`. Collective.
+  void measure_gap(const TimeGrid &grid);
   /// Returns this rank's share of the measures, and sets that of the squares at the steps.
   [[nodiscard]] Matrix integrate(const StepBlock &block, Vector &at_steps) const;
 
@@ -61,6 +63,9 @@ private:
   /// The squared measures, with a column for each damping; the same on all ranks.
   Matrix squares;
   std::optional<double> largest = 0;
+  /// A formula with a faint tail at t = 0 is this close to the solution at all times, in the energy
+  /// norm. The errors at the steps leave that out, since it is no error of the run.
+  double formula_gap = 0;
   Step first_interval = 0;
   Vector norms;
 };

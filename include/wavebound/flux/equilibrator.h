@@ -5,6 +5,9 @@
 
 namespace wavebound {
 
+/// For each face with a prescribed flux φ, the nodal values of φ times the face's measure.
+using Inflows = std::map<int, RowBuffer>;
+
 /// The data of the equilibration on one cell, with a column for each problem.
 struct CellFields {
   /// ℓ: the moments of the load r against the modes.
@@ -16,6 +19,8 @@ struct CellFields {
   /// A row for each node, in which the caller may keep something until the cell is complete.
   Rows notes;
   const CellMatrices &matrices;
+  /// Empty at first. On Neumann faces σ·n is −φ, and on absorbing ones zV − φ.
+  Inflows &inflows;
 };
 
 /// The equilibrated flux on one cell.
@@ -29,6 +34,7 @@ struct CellFlux {
   /// The coordinates of q in an orthonormal basis.
   ConstRows residual;
   const CellMatrices &matrices;
+  const Inflows &inflows;
 
   [[nodiscard]] int n_coordinates() const { return matrices.norm.n_rows(); }
   /// ‖q‖ in one column.
@@ -37,7 +43,7 @@ struct CellFlux {
   }
 };
 
-/// Given U with (κ∇U, ∇v) + ⟨zV, v⟩ = (r, v) for all discrete v, finds a flux σ in H(div) with
+/// Given U with (κ∇U, ∇v) + ⟨zV − φ, v⟩ = (r, v) for all discrete v, finds a flux σ in H(div) with
 /// div σ = r that is close to −κ∇U, as a sum of minimisers on vertex patches: for the hat function
 /// ψ of each vertex, σ_ψ minimises ‖σ_ψ + I(ψκ∇U)‖ subject to div σ_ψ = Π(ψr − κ∇ψ·∇U). That these
 /// exist, and sum to such a flux, is proved in doc/guarantee.md, "The equilibrated flux".
@@ -72,6 +78,7 @@ private:
   struct OpenCell {
     RowBuffer buffer;
     std::shared_ptr<const CellMatrices> matrices;
+    Inflows inflows{};
     [[nodiscard]] Rows normal_moments() { return buffer.rows(); }
   };
   using CellVisitor = std::function<void(std::size_t, OpenCell &)>;
@@ -83,8 +90,8 @@ private:
                    const BlockFactorization &matrix);
   void solve_patch_transposed(const PatchLayout &layout, const unsigned int *cells,
                               const BlockFactorization &matrix);
-  void prescribe_absorbing_flux(const PatchLayout &layout, const PatchLayout::Member &member,
-                                int face, std::size_t cell);
+  void prescribe_flux(const PatchLayout &layout, const PatchLayout::Member &member,
+                      const PatchLayout::Face &face, std::size_t cell);
   /// Sets `local` to the cell's PatchData for a hat; and the transpose, which adds to ℓ and U.
   void compute_patch_data(OpenCell &open, int hat);
   void compute_patch_data_transposed(OpenCell &open, int hat);

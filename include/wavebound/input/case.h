@@ -3,6 +3,7 @@
 #include <wavebound/input/parameters.h>
 #include <wavebound/mesh/box.h>
 #include <wavebound/mesh/coarse_mesh.h>
+#include <wavebound/problem/boundary_data.h>
 #include <wavebound/problem/problem.h>
 
 #include <filesystem>
@@ -86,6 +87,8 @@ struct Case {
 
   /// A benchmark's source is part of it.
   Problem problem;
+  /// u on Dirichlet faces, and the flux on the others.
+  BoundaryData boundary_displacement, boundary_flux;
   Equation equation = Equation::shear;
   double final_time = 0;
   Benchmark benchmark = Benchmark::none;
@@ -113,6 +116,11 @@ struct Case {
   std::map<Key, std::string> parameters;
   /// Every file that was read for it, the parameter file first.
   std::vector<std::filesystem::path> input_files;
+
+  /// Whether the source is all that drives the wave.
+  [[nodiscard]] bool starts_from_rest() const {
+    return problem.starts_from_rest() && boundary_displacement.empty() && boundary_flux.empty();
+  }
 };
 
 } // namespace wavebound

@@ -42,6 +42,9 @@ enum class Key {
   shape,
   function,
   point_sources,
+  // Boundary
+  boundary_displacement,
+  boundary_flux,
   // Discretization
   degree,
   mass_matrix,

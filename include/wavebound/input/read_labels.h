@@ -37,4 +37,7 @@ RegionValues read_region_values(const Setting &setting, const CoarseMesh &mesh, 
 std::vector<BoundaryCondition> read_conditions(const ParameterFile &parameters,
                                                const CoarseMesh &mesh);
 
+/// The sets of boundary groups whose faces a list of tags or names refers to.
+std::vector<std::size_t> read_boundary_parts(const Setting &list, const CoarseMesh &mesh);
+
 } // namespace wavebound

@@ -3,6 +3,7 @@
 #include <wavebound/lac/extrapolation.h>
 #include <wavebound/load/right_hand_side.h>
 #include <wavebound/operators/mass_solver.h>
+#include <wavebound/stepping/taylor_start.h>
 
 namespace wavebound {
 
@@ -26,8 +27,10 @@ public:
     }
   };
 
+  /// The values may be null from rest. Otherwise they give the state at any step before 0.
   Stepper(const WaveOperators &wave_operators, RightHandSide &right_hand_side,
-          const TimeGrid &time_grid, double tolerance, State start, bool keep_accelerations);
+          PrescribedValues *values, const TimeGrid &time_grid, double tolerance, State start,
+          bool keep_accelerations);
 
   /// Lumped leapfrog is faster if it may leave the state's velocity out of date. energy() needs it.
   void advance(bool with_velocity = true);
@@ -47,6 +50,16 @@ public:
   [[nodiscard]] double mean_iterations() const { return n_iterations / std::max(n_solves, 1.); }
 
 private:
+  using Sequence = DirichletValues::Sequence;
+
+  /// Takes the state at a step up to 0 from the Taylor polynomial.
+  void enter(Step step);
+  void step_before_start();
+  void reset_forces();
+
+  /// Gives a vector its Dirichlet values, at the state's step or the one after it.
+  void impose(Sequence sequence, int ahead, Vector &vector);
+
   /// Adds B W to the forces, and returns the term of the load that is still to be applied.
   [[nodiscard]] RightHandSide::Term complete_forces();
 
@@ -59,7 +72,7 @@ private:
   void fused_fourth_order();
 
   /// With any other mass.
-  void solve_stage(Extrapolation &guess, Vector &result);
+  void solve_stage(Sequence sequence, Extrapolation &guess, Vector &result);
   void solved_step();
 
   /// Whether `forces` holds K Uⁿ − D W/τ between the steps, and not K Uⁿ. A step then needs no
@@ -72,11 +85,15 @@ private:
 
   const WaveOperators &operators;
   RightHandSide &load;
+  /// Null where u is zero on the Dirichlet boundary.
+  DirichletValues *dirichlet;
   TimeGrid grid;
   const TimeScheme &scheme;
   MassSolver mass;
   Extrapolation first_guess, final_guess;
 
+  /// Until step 0.
+  std::unique_ptr<TaylorStart> taylor_start;
   State current;
   Vector forces;
   /// Y, A₀ and A. Each is empty unless it is needed.

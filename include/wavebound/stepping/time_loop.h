@@ -16,6 +16,8 @@ public:
     double solver_tolerance;
     /// The time step over the stability limit.
     double step_fraction;
+    /// May be null for a run from rest.
+    PrescribedValues *values = nullptr;
   };
 
   /// With a saved state it continues that run, and restores the observers too.
