@@ -4,6 +4,7 @@
 #include <wavebound/operators/poisson_solver.h>
 
 #include <Eigen/Eigenvalues>
+#include <Eigen/LU>
 
 namespace wavebound::test_spaces {
 namespace {
@@ -11,6 +12,24 @@ namespace {
 class ApproximationConstant : public testing::TestWithParam<Variant> {};
 INSTANTIATE_TEST_SUITE_P(Serial, ApproximationConstant, testing::ValuesIn(all_variants()),
                          variant_name);
+
+/// The coordinates of ∇v − c, where c·x has the mean derivatives of v on the reference cell.
+Matrix varying_gradient(const Space &space, const std::size_t cell, const CellFlux &flux,
+                        const int size) {
+  const Element &element = space.element();
+  const auto &tables = element.tables(element.degree() + 1);
+  const Matrix modes = as_matrix(flux.coefficients, element.size(), size);
+  Matrix means = Matrix::Zero(3, size);
+  for (int axis = 0; axis < element.type().dim; ++axis)
+    means.row(axis) = tables.rule.weights.transpose() * tables.mode_gradients[axis] * modes;
+  const Matrix slopes =
+      space.cell_class(cell).geometry.jacobian({0.5, 0.5, 0.5}).inverse().transpose() * means;
+  const std::vector<Point> nodes = space.map(cell, element.nodes());
+  Matrix linear(element.size(), size);
+  for (int node = 0; node < element.size(); ++node)
+    linear.row(node) = as_vector(nodes[node]).transpose() * slopes;
+  return flux.matrices.gradient.dense() * Matrix(modes - element.to_modes() * linear);
+}
 
 /// The largest eigenvalue of QᵀQ for the map Q from r to q. It is built column by column, with
 /// neither the transposed equilibration nor Lanczos.
@@ -46,9 +65,16 @@ double dense_eigenvalue(const Setting &setting, Equilibrator &equilibrator) {
         for (int i = 0; i < n; ++i)
           fields.moments[i][cell * n + i] = scale(cell);
       },
-      [&](std::size_t /*cell*/, const CellFlux &flux) {
+      [&](const std::size_t cell, const CellFlux &flux) {
         const Matrix coordinates = as_matrix(flux.residual, flux.n_coordinates(), size);
-        normal += coordinates.transpose() * coordinates;
+        // Distorted cells add the error of the stiffness's rule.
+        const double delta = space.cell_class(cell).rule_error;
+        const double theta = 2 * delta * (space.element().degree() + 1);
+        normal += (1 + theta) * coordinates.transpose() * coordinates;
+        if (delta > 0) {
+          const Matrix rest = 2 * delta * varying_gradient(space, cell, flux, size);
+          normal += (1 + 1 / theta) * rest.transpose() * rest;
+        }
       });
   return Eigen::SelfAdjointEigenSolver<Matrix>(normal, Eigen::EigenvaluesOnly)
       .eigenvalues()
