@@ -173,4 +173,19 @@ def assert_bounds_hold(results):
     """Every bound in a summary's results, or in a convergence table, is at least the error."""
     assert len(results) > 0
     for result in results:
-        assert 0 < result["error"] <= result["bound"] <= result["bound_direct"], result
+        names = result.keys() if isinstance(result, dict) else result.dtype.names
+        forms = [result[f"bound_{form}"] for form in ("direct", "duality", "pointwise")
+                 if f"bound_{form}" in names]
+        assert 0 < result["error"] <= result["bound"] == np.nanmin(forms), result
+
+
+def assert_peak_bound_holds(run):
+    """At each row of the history, between the rows, and in the damped norm."""
+    history, summary = run.table("history"), run.summary
+    assert np.all(history["error_now"] <= history["bound_now"])
+    assert 0 < summary["peak_error"] <= summary["peak_bound"]
+    assert_bounds_hold(summary["results"])
+
+
+def relative_peak_bound(run):
+    return run.summary["peak_bound"] / run.summary["peak_norm"]

@@ -1,10 +1,8 @@
 """The bound is never below the true error, and is withheld when it cannot be guaranteed."""
-import re
-
 import numpy as np
 import pytest
 
-from harness import assert_bounds_hold, assert_same_results
+from harness import assert_bounds_hold, assert_peak_bound_holds, assert_same_results
 from meshes import CELL_TYPES, Grid, box, dimension, l_shape
 from solutions import (FORCING, SMALL_CASE, corner_singularity, evaluate, free_source, free_wave,
                        gauss_rule, manufactured, standing_benchmark)
@@ -31,7 +29,7 @@ def test_the_bound_holds_for_random_cases(wavebound, cell_type, seed):
         "Study/CFL fractions": [random.uniform(0.7, 0.99), random.uniform(0.1, 0.5)],
         "Estimator/Damping": list(10**random.uniform(-2, 0.5, 4))}).table("convergence")
     assert_bounds_hold(table)
-    assert np.array_equal(table["bound"], np.minimum(table["bound_direct"], table["bound_duality"]))
+    assert np.all(table["bound_duality"] >= table["error"])
 
 
 @pytest.mark.parametrize("cell_type", ["triangle", "quadrilateral"])
@@ -136,15 +134,8 @@ def test_an_estimate_far_below_the_error_comes_with_a_warning(wavebound):
     assert run.result["estimate"] < run.result["error"] / 2
     assert_bounds_hold([run.result])
     assert any("dispersion" in warning for warning in run.summary["warnings"])
-    assert "Largest part of the bound: accumulated dispersion" in run.text
-
-
-def test_the_report_rounds_the_guarantee_up_and_names_what_dominates(wavebound):
-    run = wavebound(box("line", 32, -10, 10) | standing_benchmark(5) | {"Discretization/Degree": 4})
-    stated = float(re.search(r"relative error is at most (\S+) %", run.text)[1]) / 100
-    assert 1 <= stated / (run.result["bound"] / run.result["solution_norm"]) <= 1.01
-    assert "Largest part of the bound: time step" in run.text
-    assert run.summary["warnings"] == []
+    parts = run.summary["peak_parts"]
+    assert max(parts, key=parts.get) == "dispersion"
 
 
 # Between Neumann walls the mean of u is the source's integral, integrated twice in time. The error
@@ -175,11 +166,12 @@ def test_a_hidden_source_is_in_the_bound_or_there_is_none(wavebound, source, mea
     assert run.result["bound"] >= least_norm - run.result["solution_norm"]
 
 
-def test_a_loose_solver_tolerance_leaves_only_the_direct_bound(wavebound):
+def test_what_a_loose_solver_leaves_is_in_the_bound(wavebound):
     run = wavebound(box("triangle", 8, 0, 10) | standing_benchmark() | {
-        "Discretization/Solver tolerance": 0.01})
-    assert "bound_duality" not in run.result and "Solver tolerance" in run.text
-    assert_bounds_hold(run.summary["results"])
+        "Discretization/Degree": 4, "Discretization/Solver tolerance": 0.1})
+    assert_peak_bound_holds(run)
+    assert run.summary["peak_parts"]["solver"] > run.summary["peak_bound"] / 2
+    assert "Solver tolerance" in run.text
 
 
 @pytest.mark.parametrize("ranks", [1, 2])

@@ -120,8 +120,9 @@ def test_separate_parts_are_solved_each_on_its_own(wavebound, cell_type, ranks):
     assert both["bound"] > 0
 
 
-def test_a_floating_part_gets_only_the_direct_bound(wavebound):
+def test_a_floating_part_gets_the_bound_by_duality_too(wavebound):
     mesh = Grid("line", 5, keep=lambda c: abs(c[0] - 0.5) > 0.1).write(wavebound.directory)
     run = wavebound(mesh | FORCING | {"Problem/Neumann boundaries": "xmax, 7"}, ranks=2)
-    assert run.result["bound"] == run.result["bound_direct"]
-    assert "bound_duality" not in run.result and "separate part" in run.text
+    # With two cells in each part, the constant is about h / (2 √(k (k + 1))).
+    assert 0.02 < run.result["approximation_constant"] < 0.06
+    assert run.result["bound_duality"] >= run.result["bound"] > 0

@@ -107,7 +107,7 @@ def test_history_and_log_of_a_parallel_run(wavebound):
 
 
 @pytest.mark.parametrize("compute, keys", [
-    ("none", {"damping"}),
+    ("none", {"damping", "solution_norm"}),
     ("estimate", {"damping", "R", "M", "eta_f", "D", "estimate", "solution_norm"})])
 def test_what_is_not_computed_is_left_out(wavebound, compute, keys):
     run = wavebound(SMALL_CASE | {"Estimator/Compute": compute})

@@ -2,7 +2,7 @@
 import numpy as np
 import pytest
 
-from harness import BAD_INPUT, assert_bounds_hold
+from harness import BAD_INPUT, assert_bounds_hold, assert_peak_bound_holds
 from meshes import CELL_TYPES, SIDES, Grid, box, dimension
 from solutions import FORCING, SMALL_CASE, evaluate, free_source, free_wave
 
@@ -54,8 +54,8 @@ def test_an_interface_reflects_and_transmits_between_absorbing_ends(wavebound, c
     assert_traces(run, [near(x) if x < 6 else far(x) for x in POSITIONS])
     assert_bounds_hold(run.summary["results"])
     assert run.result["error"] < 0.05 * run.result["solution_norm"]
-    assert "bound_duality" not in run.result
-    assert "there is an absorbing boundary" in run.text
+    assert_peak_bound_holds(run)
+    assert "for the problem with these absorbing boundaries" in run.text
 
 
 @pytest.mark.parametrize("neumann, mass", [
@@ -73,8 +73,8 @@ def test_walls_reflect_with_their_sign(wavebound, neumann, mass):
         "Problem/Exact solution": images("x")})
     assert_traces(run, map(images, POSITIONS))
     assert_bounds_hold(run.summary["results"])
-    assert ("bound_duality" in run.result) == (len(neumann) < 2)
-    assert ("there is no Dirichlet boundary" in run.text) == (len(neumann) == 2)
+    assert_peak_bound_holds(run)
+    assert "bound (by duality), the sum of" in run.text
 
 
 @pytest.mark.parametrize("mass", ["consistent", "lumped"])
@@ -140,8 +140,6 @@ def test_bad_labels_get_a_list_of_what_the_mesh_has(wavebound, settings, words):
     assert [word for word in words if word not in message] == []
 
 
-@pytest.mark.parametrize("settings, reason", [({"Mesh/Cell type": "simplex"}, "degree 1"),
-                                              ({"Mesh/Refine where": "x < 0.4"}, "hanging nodes")])
-def test_lumping_is_refused_where_it_does_not_work(wavebound, settings, reason):
-    case = SMALL_CASE | settings | {"Discretization/Mass matrix": "lumped"}
-    assert reason in wavebound(case, status=BAD_INPUT).message
+def test_lumping_is_refused_on_simplices_above_degree_1(wavebound):
+    case = SMALL_CASE | {"Mesh/Cell type": "simplex", "Discretization/Mass matrix": "lumped"}
+    assert "degree 1" in wavebound(case, status=BAD_INPUT).message

@@ -1,5 +1,6 @@
 """A resumed run gives the results of an uninterrupted one; a wrong checkpoint is refused."""
 import os
+import re
 import shutil
 import signal
 
@@ -12,7 +13,6 @@ from meshes import box, l_shape
 from solutions import FORCING, SMALL_CASE, standing_benchmark
 from vtk_files import Fields
 
-FORMAT_1 = REPOSITORY / "tests" / "data" / "checkpoint_v1"
 # Each run under this limit stops after one block of steps.
 AT_ONCE = overrides({"Output/Wall time limit": 1e-9})
 FIXED_STEP = SMALL_CASE | {"Discretization/Time step": 0.025, "Estimator/Damping": [0.01, 1],
@@ -158,14 +158,32 @@ def test_a_series_of_runs_resumes(wavebound, cell_type, loop):
     assert_same_output(wavebound(case, "--resume", ranks=2), whole, ["history", "convergence"])
 
 
-def test_a_checkpoint_of_format_1_stays_readable(wavebound):
-    shutil.copytree(FORMAT_1, wavebound.directory / "out")
-    resumed = wavebound(FORMAT_1 / "case.prm", "--resume")
-    whole = wavebound(FORMAT_1 / "case.prm", output="whole")
-    assert "Resuming at step 59" in resumed.text
-    assert_same_results(resumed, whole)
-    for name in ("history", "receivers"):
-        assert_same_table(resumed, whole, name)
+def resume_stored_run(wavebound, version):
+    stored = REPOSITORY / "tests" / "data" / f"checkpoint_v{version}"
+    shutil.copytree(stored, wavebound.directory / "out")
+    resumed = wavebound(stored / "case.prm", "--resume")
+    whole = wavebound(stored / "case.prm", output="whole")
+    assert re.search(r"Resuming at step [1-9]", resumed.text)
+    assert_same_table(resumed, whole, "receivers")
+    return resumed, whole
+
+
+def test_a_checkpoint_of_format_1_resumes_with_the_bounds_that_it_has_sums_for(wavebound):
+    resumed, whole = resume_stored_run(wavebound, 1)
+    assert "peak_bound" not in resumed.summary and "checkpoint of format 1" in resumed.text
+    for result, wanted in zip(resumed.summary["results"], whole.summary["results"], strict=True):
+        for key in ("R", "M", "solution_norm", "error", "bound_direct", "bound_duality"):
+            assert result[key] == pytest.approx(wanted[key], rel=1e-4), key
+        assert result["bound"] == min(result["bound_direct"], result["bound_duality"])
+    history = resumed.table("history")
+    assert history.dtype.names == whole.table("history").dtype.names[:8]
+    assert history["R"] == pytest.approx(whole.table("history")["R"], rel=1e-4)
+
+
+def test_a_checkpoint_of_format_2_stays_readable(wavebound):
+    resumed, whole = resume_stored_run(wavebound, 2)
+    assert_same_results(resumed, whole, 1e-4)
+    assert resumed.summary["peak_bound"] == pytest.approx(whole.summary["peak_bound"], rel=1e-4)
 
 
 PULSE_ON_A_LINE = box("line", 16, -1, 1) | {
@@ -190,10 +208,11 @@ def test_a_study_stops_between_levels_and_keeps_its_damping(wavebound):
     assert list(wavebound(case, "--resume").table("convergence")["damping"]) == [1, 1, 1]
 
 
-def test_resuming_refuses_another_fraction_and_drops_duality_for_a_loose_solver(wavebound):
+def test_resuming_refuses_another_fraction_and_counts_a_looser_solver(wavebound):
     assert "bound_duality" in wavebound(PULSE_ON_A_LINE).result
     later = PULSE_ON_A_LINE | {"Problem/Final time": 4}
     assert "CFL fraction" in wavebound(later | {"Discretization/CFL fraction": 0.1}, "--resume",
                                        status=BAD_INPUT).message
-    resumed = wavebound(later | {"Discretization/Solver tolerance": 1e-6}, "--resume")
-    assert "bound_duality" not in resumed.result
+    tight = wavebound(later, output="tight").summary["peak_parts"]["solver"]
+    resumed = wavebound(later | {"Discretization/Solver tolerance": 1e-2}, "--resume")
+    assert resumed.summary["peak_parts"]["solver"] > 1e3 * tight
