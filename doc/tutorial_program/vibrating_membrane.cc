@@ -212,6 +212,10 @@ void Membrane::solve(const unsigned int n_steps) {
   report("estimate", result.estimate);
   report("bound", result.bound.value());
   report("norm", result.solution_norm);
+
+  // The error's energy norm is also bounded at every single time.
+  report("peak_bound", estimator.peak_bound().value());
+  report("peak_norm", estimator.peak_norm());
 }
 
 // Membrane::output_results
