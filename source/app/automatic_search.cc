@@ -22,14 +22,29 @@ AutomaticSearch::AutomaticSearch(const Communicator &communicator, const Case &g
     n_cycles = plain["cycles"];
     pilot = plain["pilot"];
     planned = forecast.predict(plain["choice"]);
-    return;
+  } else {
+    plan_first_cycle();
   }
+}
 
+void AutomaticSearch::plan_first_cycle() {
+  pilot = false;
   planned = forecast.quickest(goal());
   const bool shows_early = input.refinement.measure == Measure::peak &&
                            forecast.end_of_source() < input.final_time / 2;
   if (!is_within_reach(planned) || (!shows_early && planned.seconds > 1))
     plan_pilot(planned);
+}
+
+// The forecast does not count the unknowns on the boundary.
+bool AutomaticSearch::plan_fewer_unknowns(const double n_unknowns) {
+  const double before = planned.n_unknowns;
+  forecast.most_unknowns = before * input.refinement.max_unknowns / n_unknowns;
+  if (n_cycles == 0)
+    plan_first_cycle();
+  else
+    planned = forecast.quickest(goal());
+  return planned.n_unknowns < before;
 }
 
 Json AutomaticSearch::state() const {

@@ -13,7 +13,7 @@ namespace {
 
 constexpr int surveyed_subdivisions = 8;
 /// A step of the search over the meshes.
-constexpr double finer = 1.02;
+constexpr double finer = 1.005;
 
 /// What the polynomials of degree k − 1 leave of e^(iξs) on [0, 1], from its first omitted Legendre
 /// coefficient √(2k + 1) j_k(ξ/2).

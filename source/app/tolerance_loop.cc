@@ -72,6 +72,7 @@ private:
 
   /// The mesh is put into the form in which cells can be named for refinement.
   void adopt_choice() {
+    simulation.reset();
     current = automatic ? automatic->plan().choice.apply_to(input) : input;
     // The mass solves enter the bound, some hundred times their tolerance over a long run.
     double &solver_tolerance = current.discretization.solver_tolerance;
@@ -123,6 +124,11 @@ private:
     simulation.emplace(session, current, [&](const double critical_step, double /*mesh_size*/) {
       return StepRequest{std::min(input.discretization.cfl_fraction * critical_step, longest), true};
     });
+    if (is_uniform() && n_dofs() > input.refinement.max_unknowns &&
+        automatic->plan_fewer_unknowns(n_dofs())) {
+      adopt_choice();
+      start_cycle();
+    }
   }
 
   void announce() const {

@@ -256,9 +256,12 @@ void Equilibrator::equilibrate(const int width,
     const CellMatrices &matrices = *open.matrices;
     const int n_coordinates = matrices.norm.n_rows();
     const Rows coefficients = data_of(open).from(n);
-    const Rows residual = local.rows();
-    matrices.flux.apply(coefficients, residual);
-    add_rows(1, open.normal_moments(), residual, n_moments);
+    // The factored data are the moments of κ∇U, and hold those of div σ already.
+    const Rows residual = matrices.has_factored_data() ? factored_data_of(open) : local.rows();
+    if (!matrices.has_factored_data())
+      matrices.flux.apply(coefficients, residual);
+    add_rows(1, open.normal_moments(), residual,
+             matrices.has_factored_data() ? flux_element().n_on_faces() : n_moments);
     copy_rows(coefficients, residual.from(n_moments), n_coordinates - n_moments);
     matrices.norm.apply(residual, work.rows());
     const CellFields given = fields(cell, open);

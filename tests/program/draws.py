@@ -130,10 +130,10 @@ def open_channel(draw):
     lengths = np.array([draw.random.uniform(14, 18), *draw.spread(2, 16, 2)])[:draw.dim]
     draw.degrees = sorted({min(degree, 6 - draw.dim) for degree in draw.degrees})
     width = draw.spread(0.05, 1.2)
-    return draw.mesh(lengths) | draw.method(draw.random.uniform(5, 16)) | free_source(width) | {
+    return draw.mesh(lengths) | draw.method(draw.random.uniform(5, 16)) | free_source(width, 0.7) | {
         "Problem/Absorbing boundaries": SIDES[:2],
         "Problem/Neumann boundaries": SIDES[2:2 * draw.dim],
-        "Problem/Exact solution": free_wave(width=width)}
+        "Problem/Exact solution": free_wave(width=width, duration=0.7)}
 
 
 KINDS = [layers, layers, layers, open_channel]

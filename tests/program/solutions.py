@@ -48,7 +48,10 @@ def free_source(width=1, duration=1):
 
 
 def free_wave(x="x", t="t", width=1, duration=1):
-    """The solution for `free_source` on the whole line, by d'Alembert's formula."""
+    """The solution for `free_source` on the whole line, by d'Alembert's formula.
+
+    At t = 0 it is about exp(-16/duration²) away from rest.
+    """
     p = 1 / width**2 + 1 / duration**2
 
     def half(position):

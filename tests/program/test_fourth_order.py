@@ -7,7 +7,7 @@ import pytest
 from harness import (BAD_INPUT, STOPPED_EARLY, assert_peak_bound_holds, assert_same_results,
                      assert_same_table)
 from meshes import box
-from solutions import FORCING, bubble, free_source, free_wave, manufactured
+from solutions import FORCING, bubble, free_source, free_wave
 
 FOURTH = {"Discretization/Time order": 4}
 
@@ -27,18 +27,21 @@ def orders(wavebound, case, steps):
     ("quadrilateral", 2, 3, "lumped"), ("hexahedron", 3, 2, "consistent")])
 def test_error_and_bound_have_order_4(wavebound, cell_type, dim, degree, mass):
     # The space holds the solution, so all of the error is that of the steps.
-    case = box(cell_type, 1) | manufactured(*bubble(dim)) | {
+    shape, minus_laplacian = bubble(dim)
+    case = box(cell_type, 1) | {
+        "Source/Wavelet": "30*sin(t)^4 - 36*sin(t)^6; sin(t)^6",
+        "Source/Shape": f"{shape}; {minus_laplacian}", "Problem/Exact solution": f"sin(t)^6*{shape}",
         "Problem/Final time": 4, "Discretization/Degree": degree,
         "Discretization/Mass matrix": mass, "Discretization/Solver tolerance": 1e-13}
     assert orders(wavebound, case, [0.05, 0.025, 0.0125]) == pytest.approx(4, abs=0.25)
 
 
 def test_an_absorbing_boundary_has_order_2(wavebound):
-    case = box("line", 16, -8, 8) | free_source() | {
+    case = box("line", 16, -8, 8) | free_source(duration=0.7) | {
         "Problem/Absorbing boundaries": "xmin, xmax", "Problem/Final time": 16,
-        "Problem/Exact solution": free_wave(), "Discretization/Degree": 8,
+        "Problem/Exact solution": free_wave(duration=0.7), "Discretization/Degree": 8,
         "Discretization/Mass matrix": "lumped"}
-    assert orders(wavebound, case, [0.04, 0.02, 0.01]) == pytest.approx(2, abs=0.2)
+    assert orders(wavebound, case, [0.02, 0.01, 0.005]) == pytest.approx(2, abs=0.2)
 
 
 def spectral_radius(step, n):
@@ -66,7 +69,7 @@ def test_the_stability_limit_is_close_to_the_true_one(wavebound):
 def test_the_energy_never_grows_in_a_long_run_at_the_limit(wavebound, absorbing, mass):
     run = wavebound(box("quadrilateral", 3) | FOURTH | {
         "Source/Wavelet": "ricker(4)", "Source/Shape": "gaussian(0.3, 0.6, 0.1)",
-        "Problem/Absorbing boundaries": absorbing, "Problem/Final time": 400,
+        "Problem/Absorbing boundaries": absorbing, "Problem/Final time": 600,
         "Discretization/Degree": 3, "Discretization/Mass matrix": mass,
         "Discretization/CFL fraction": 0.999, "Estimator/Compute": "none"})
     energy = run.table("history")["energy"][1:]

@@ -14,7 +14,7 @@ LONG_STANDING_WAVE = box("line", 32, -10, 10) | standing_benchmark(5, 100)
 
 @pytest.mark.parametrize("mass", ["consistent", "lumped"])
 def test_the_bound_is_sharp_where_the_time_step_dominates(wavebound, mass):
-    run = wavebound(LONG_STANDING_WAVE | {"Discretization/Degree": 6,
+    run = wavebound(LONG_STANDING_WAVE | {"Problem/Mode numbers": 12, "Discretization/Degree": 6,
                                           "Discretization/Mass matrix": mass})
     assert_peak_bound_holds(run)
     assert run.summary["peak_bound"] <= 1.15 * run.summary["peak_error"]
@@ -42,7 +42,7 @@ def test_a_guarantee_above_the_wave_is_explained(wavebound):
     ({"Discretization/Degree": 2, "Discretization/Time order": 4},
      "Mesh/Refinements", {"Mesh/Refinements": 1})], ids=["order", "step", "mesh"])
 def test_following_the_advice_has_about_the_stated_effect(wavebound, settings, advice, change):
-    first = wavebound(LONG_STANDING_WAVE | settings)
+    first = wavebound(LONG_STANDING_WAVE | settings, output="first")
     text, expected = re.search(r"Best next step(.*?) gives about (\S+) %", first.text).groups()
     assert advice in text
     reached = relative_peak_bound(wavebound(LONG_STANDING_WAVE | settings | change))
@@ -51,25 +51,25 @@ def test_following_the_advice_has_about_the_stated_effect(wavebound, settings, a
 
 
 def test_the_bound_stops_growing_once_the_wave_has_left(wavebound):
-    run = wavebound(box("line", 24, -8, 8) | free_source() | {
+    run = wavebound(box("line", 24, -8, 8) | free_source(duration=0.7) | {
         "Problem/Absorbing boundaries": "xmin, xmax", "Problem/Final time": 200,
-        "Problem/Exact solution": free_wave(), "Discretization/Degree": 4})
+        "Problem/Exact solution": free_wave(duration=0.7), "Discretization/Degree": 5})
     assert_peak_bound_holds(run)
     history = run.table("history")
     assert history["bound_now"][-1] < 1.05 * history["bound_now"][history["time"] > 25][0]
     assert relative_peak_bound(run) < 0.02
 
 
-def test_a_very_slow_region_does_not_inflate_the_bound(wavebound):
-    # The wave lies in the right half, where it stands still: the source alone moves it.
-    shape, kappa = "(x > 0) * sin(pi*x)^4", 1e-12
+def test_an_oscillation_in_a_very_slow_region_does_not_inflate_the_bound(wavebound):
+    # The ripple is orthogonal to the linear functions on each cell, so the error is all of it.
+    shape, kappa = "(x > 0) * (3*cos(32*pi*x) - 3*cos(64*pi*x))", 1e-12
     run = wavebound(Grid("line", 16, -1, 1).write(wavebound.directory, lambda c: 1 + (c[0] > 0)) | {
-        "Problem/Wave speed": f"1: 1, 2: {kappa**0.5}", "Problem/Final time": 2,
-        "Source/Wavelet": f"{RAMP_ACCELERATION}; {RAMP}",
-        "Source/Shape": f"{shape}; -{kappa}*pi^2*(x > 0)*(12*sin(pi*x)^2 - 16*sin(pi*x)^4)",
+        "Problem/Wave speed": f"1: 1, 2: {kappa**0.5}", "Problem/Final time": 1,
+        "Discretization/Degree": 1, "Source/Wavelet": f"{RAMP_ACCELERATION}; {RAMP}",
+        "Source/Shape": f"{shape}; {kappa}*(32*pi)^2*(x > 0)*(3*cos(32*pi*x) - 12*cos(64*pi*x))",
         "Problem/Exact solution": f"{RAMP} * {shape}"})
     assert_peak_bound_holds(run)
-    assert run.summary["peak_bound"] < 10 * run.summary["peak_error"]
+    assert run.summary["peak_bound"] < 1.5 * run.summary["peak_error"]
 
 
 def test_the_growth_is_shown_where_the_mesh_is_coarse(wavebound):

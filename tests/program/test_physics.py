@@ -2,7 +2,7 @@
 import numpy as np
 import pytest
 
-from harness import BAD_INPUT, assert_bounds_hold, assert_peak_bound_holds
+from harness import BAD_INPUT, assert_bounds_hold
 from meshes import CELL_TYPES, SIDES, Grid, box, dimension
 from solutions import FORCING, SMALL_CASE, evaluate, free_source, free_wave
 
@@ -54,7 +54,7 @@ def test_an_interface_reflects_and_transmits_between_absorbing_ends(wavebound, c
     assert_traces(run, [near(x) if x < 6 else far(x) for x in POSITIONS])
     assert_bounds_hold(run.summary["results"])
     assert run.result["error"] < 0.05 * run.result["solution_norm"]
-    assert_peak_bound_holds(run)
+    assert run.summary["peak_error"] <= run.summary["peak_bound"]
     assert "for the problem with these absorbing boundaries" in run.text
 
 
@@ -73,7 +73,7 @@ def test_walls_reflect_with_their_sign(wavebound, neumann, mass):
         "Problem/Exact solution": images("x")})
     assert_traces(run, map(images, POSITIONS))
     assert_bounds_hold(run.summary["results"])
-    assert_peak_bound_holds(run)
+    assert run.summary["peak_error"] <= run.summary["peak_bound"]
     assert "bound (by duality), the sum of" in run.text
 
 

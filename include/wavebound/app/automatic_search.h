@@ -31,7 +31,12 @@ public:
   std::optional<std::string> advance(const Summary &summary, const Standing &standing,
                                      bool has_results);
 
+  /// For a plan that turned out to have this many unknowns, which is above the limit. Returns
+  /// whether there is a smaller one.
+  bool plan_fewer_unknowns(double n_unknowns);
+
 private:
+  void plan_first_cycle();
   [[nodiscard]] double goal() const;
   [[nodiscard]] bool is_within_reach(const Forecast::Prediction &prediction) const;
   void plan_pilot(const Forecast::Prediction &full);
