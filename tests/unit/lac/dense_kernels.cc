@@ -70,6 +70,24 @@ TEST(KroneckerProduct, AgreesWithTheWholeMatrix) {
   }
 }
 
+TEST(KroneckerProduct, UsesPatternsWithoutChangingTheResult) {
+  for (int n = 2; n <= 10; ++n) {
+    Matrix mirrored = Matrix::Random(n, n);
+    Matrix checkered = Matrix::Random(n, n);
+    for (int j = 0; j < n; ++j) {
+      mirrored.row(j) += ((j % 2 == 0 ? 1 : -1) * mirrored.row(j).reverse()).eval();
+      for (int i = j % 2; i < n; i += 2)
+        checkered(j, i) *= i == j ? 1 : 0;
+    }
+    const std::vector factors{mirrored, checkered};
+    const Matrix whole = kronecker(factors);
+    const Matrix x = Matrix::Random(whole.cols(), lanes);
+    RowBuffer y(whole.cols(), lanes);
+    KroneckerProduct(factors).apply(to_rows(x, lanes).rows(), y.rows());
+    EXPECT_TRUE(as_matrix(y.rows(), whole.rows(), lanes).isApprox(whole * x)) << n;
+  }
+}
+
 TEST(TensorIntegrals, AgreeWithPlainSums) {
   constexpr int n_points = 5;
   std::vector<Matrix> tests;
