@@ -130,13 +130,64 @@ def open_channel(draw):
     lengths = np.array([draw.random.uniform(14, 18), *draw.spread(2, 16, 2)])[:draw.dim]
     draw.degrees = sorted({min(degree, 6 - draw.dim) for degree in draw.degrees})
     width = draw.spread(0.05, 1.2)
-    return draw.mesh(lengths) | draw.method(draw.random.uniform(5, 16)) | free_source(width, 0.7) | {
+    final_time = draw.random.uniform(5, 16)
+    return draw.mesh(lengths) | draw.method(final_time) | free_source(width, 0.7) | {
         "Problem/Absorbing boundaries": SIDES[:2],
         "Problem/Neumann boundaries": SIDES[2:2 * draw.dim],
         "Problem/Exact solution": free_wave(width=width, duration=0.7)}
 
 
-KINDS = [layers, layers, layers, open_channel]
+def plane_wave(draw):
+    """A wave that is there from the start, and that each side feeds by its own kind of data."""
+    lengths = draw.spread(0.1, 10) * draw.spread(0.3, 1, draw.dim)
+    mu, speed = draw.spread(1e-2, 1e2, 2)
+    numbers = draw.random.normal(size=draw.dim) * draw.spread(0.3, 6) / lengths
+    frequency = speed * np.linalg.norm(numbers)
+    place = " + ".join(f"{number}*{axis}" for number, axis in zip(numbers, "xyz"))
+    start = f"{place} + {draw.random.uniform(0, 6)}"
+    phase = f"{start} - {frequency}*t"
+
+    sides = {"Dirichlet": [], "Neumann": [], "Absorbing": []}
+    fluxes = []
+    for index, side in enumerate(SIDES[:2 * draw.dim]):
+        condition = draw.random.choice(list(sides))
+        sides[condition].append(side)
+        outward = mu * speed**2 * numbers[index // 2] * (1 if index % 2 else -1)
+        absorbed = mu * speed * frequency * (condition == "Absorbing")
+        fluxes += [f"{side}: {outward - absorbed}*cos({phase})"] * (condition != "Dirichlet")
+    return draw.mesh(lengths) | draw.method(draw.duration(lengths, speed)) | {
+        f"Problem/{condition} boundaries": names for condition, names in sides.items()} | {
+        "Problem/Density": mu, "Problem/Wave speed": speed,
+        "Problem/Exact solution": f"sin({phase})", "Problem/Initial displacement": f"sin({start})",
+        "Problem/Initial velocity": f"-{frequency}*cos({start})",
+        "Boundary/Displacement": "; ".join(f"{side}: sin({phase})" for side in sides["Dirichlet"]),
+        "Boundary/Flux": "; ".join(fluxes)}
+
+
+def graded_medium(draw):
+    """A medium that varies along x, perhaps faster than the cells can follow."""
+    lengths = draw.spread(0.6, 1, draw.dim)
+    swing, ripples, slope = draw.random.uniform(0, 0.9), draw.spread(1, 20), draw.random.normal()
+    mu = f"(1 + {swing}*sin({ripples}*x))"
+    kappa = f"{mu}*exp({2 * slope}*x)"
+    kappa_slope = f"({swing * ripples}*cos({ripples}*x) + {2 * slope}*{mu})*exp({2 * slope}*x)"
+    final_time = draw.duration(lengths, np.exp(abs(slope) / 2))
+    gamma = f"{draw.chance(0.5) / final_time}*(1 + cos(3*x))"
+
+    across, eigenvalue, free = draw.across(lengths)
+    number = np.pi / lengths[0]
+    mode = f"cos({number}*x)*{across}"
+    value, rate, acceleration = ramp(draw.spread(0.5, 8) / final_time)
+    return draw.mesh(lengths) | draw.method(final_time) | {
+        "Problem/Density": mu, "Problem/Wave speed": f"exp({slope}*x)",
+        "Problem/Attenuation": gamma, "Problem/Neumann boundaries": free,
+        "Problem/Exact solution": f"{value}*{mode}",
+        "Source/Wavelet": f"{acceleration}; {rate}; {value}",
+        "Source/Shape": f"{mu}*{mode}; {mu}*{gamma}*{mode}; {number**2 + eigenvalue}*{kappa}*{mode}"
+                        f" + {number}*{kappa_slope}*sin({number}*x)*{across}"}
+
+
+KINDS = [layers, open_channel, plane_wave, layers, graded_medium]
 
 
 def draw_case(seed, directory):

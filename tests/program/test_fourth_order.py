@@ -30,7 +30,8 @@ def test_error_and_bound_have_order_4(wavebound, cell_type, dim, degree, mass):
     shape, minus_laplacian = bubble(dim)
     case = box(cell_type, 1) | {
         "Source/Wavelet": "30*sin(t)^4 - 36*sin(t)^6; sin(t)^6",
-        "Source/Shape": f"{shape}; {minus_laplacian}", "Problem/Exact solution": f"sin(t)^6*{shape}",
+        "Source/Shape": f"{shape}; {minus_laplacian}",
+        "Problem/Exact solution": f"sin(t)^6*{shape}",
         "Problem/Final time": 4, "Discretization/Degree": degree,
         "Discretization/Mass matrix": mass, "Discretization/Solver tolerance": 1e-13}
     assert orders(wavebound, case, [0.05, 0.025, 0.0125]) == pytest.approx(4, abs=0.25)

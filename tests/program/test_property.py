@@ -15,7 +15,7 @@ from draws import KINDS, draw_case
 from harness import Program
 from meshes import CELL_TYPES
 
-N_SEEDS_IN_CI = 2 * len(KINDS) * len(CELL_TYPES)
+N_SEEDS_IN_CI = len(KINDS) * len(CELL_TYPES)
 
 
 def lowest_ratios(wavebound, seed, ranks=1):

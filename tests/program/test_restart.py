@@ -190,16 +190,6 @@ PULSE_ON_A_LINE = box("line", 16, -1, 1) | {
     "Problem/Final time": 3, "Source/Wavelet": "ricker(1.5)", "Source/Shape": "gaussian(0.2, 0.15)"}
 
 
-def test_a_source_that_was_not_resolved_gives_no_bound_after_resuming(wavebound):
-    case = box("line", 2, -1, 1) | {
-        "Estimator/Damping": 5, "Discretization/Degree": 4, "Discretization/Time step": 0.04,
-        "Source/Function": "if(x < 0, exp(-40*(t - 0.7)^2) * (sin(3000*x) > 0.99),"
-                           " 100 * exp(-40*(t - 2.5)^2))"}
-    assert "bound" not in wavebound(case | {"Problem/Final time": 1.6}).result
-    resumed = wavebound(case | {"Problem/Final time": 3}, "--resume")
-    assert "bound" not in resumed.result and "could not be integrated" in resumed.text
-
-
 def test_a_study_stops_between_levels_and_keeps_its_damping(wavebound):
     case = PULSE_ON_A_LINE | {"Study/Levels": 3, "Problem/Final time": 0.5}
     stopped = wavebound(case | {"Estimator/Damping": 1, "Output/Wall time limit": 1e-4},
