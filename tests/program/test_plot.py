@@ -3,6 +3,7 @@ import json
 import os
 import re
 import runpy
+import shutil
 import subprocess
 import sys
 from types import SimpleNamespace
@@ -38,6 +39,11 @@ def drawn(directory):
                             file.name)
         assert file.read_bytes().startswith(b"\x89PNG")
     return {file.stem for file in files}
+
+
+def test_a_summary_of_format_1_is_drawn(tmp_path):
+    shutil.copytree(REPOSITORY / "tests" / "data" / "tolerance_v1", tmp_path / "out")
+    assert drawn(tmp_path / "out") == {"history", "convergence_rho1", "mesh"}
 
 
 def refusal(run):

@@ -1,4 +1,5 @@
 """A resumed run gives the results of an uninterrupted one; a wrong checkpoint is refused."""
+import json
 import os
 import re
 import shutil
@@ -184,6 +185,22 @@ def test_a_checkpoint_of_format_2_stays_readable(wavebound):
     resumed, whole = resume_stored_run(wavebound, 2)
     assert_same_results(resumed, whole, 1e-4)
     assert resumed.summary["peak_bound"] == pytest.approx(whole.summary["peak_bound"], rel=1e-4)
+
+
+def test_a_tolerance_run_of_format_1_goes_on_and_its_mesh_opens(wavebound):
+    stored = REPOSITORY / "tests" / "data" / "tolerance_v1"
+    then = json.loads((stored / "summary.json").read_text())
+    again = wavebound(stored / "case.prm", *overrides({
+        "Mesh/File": stored / "final_mesh.msh", "Refinement/Tolerance": "off",
+        "Discretization/Time step": then["time_step"]}), output="again")
+    assert (again.summary["cells"], again.summary["dofs"]) == (then["cells"], then["dofs"])
+    assert set(then) <= set(again.summary) and set(then["results"][0]) <= set(again.result)
+    assert again.result["R"] == pytest.approx(then["results"][0]["R"], rel=1e-4)
+
+    shutil.copytree(stored, wavebound.directory / "out")
+    resumed = wavebound(stored / "case.prm", "--resume", "--set", "Refinement/Tolerance=0.02")
+    assert list(resumed.table("convergence")["dofs"][:3]) == [25, 43, then["dofs"]]
+    assert resumed.result["bound"] <= 0.02 * resumed.result["solution_norm"]
 
 
 PULSE_ON_A_LINE = box("line", 16, -1, 1) | {
