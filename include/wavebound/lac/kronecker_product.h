@@ -10,11 +10,6 @@ namespace wavebound {
 /// first factor runs fastest.
 class KroneckerProduct {
 public:
-  /// Each pattern halves the work. The rows of a mirrored factor are even and odd in turn, as from
-  /// nodes to modes. A checkered one has zeros where i + j is even, but for its diagonal, as the
-  /// product of the modes with a linear function does.
-  enum class Pattern { none, mirrored, checkered };
-
   /// If there are several, each is square or has one row less.
   explicit KroneckerProduct(const std::vector<Matrix> &matrices);
 
@@ -28,7 +23,6 @@ public:
 
 private:
   std::vector<RowMatrix> factors;
-  std::vector<Pattern> patterns;
   int rows = 1;
   int columns = 1;
 };
