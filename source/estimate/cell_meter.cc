@@ -49,6 +49,11 @@ DomainProducts CellMeter::measure(BlockView &block, const double slow_time, cons
   for (LaggedProducts *products : in_basis)
     products->clear(block.basis());
 
+  std::vector<bool> is_zero(space.n_cells());
+  for (std::size_t cell = 0; cell < space.n_cells(); ++cell)
+    is_zero[cell] = block.is_zero_on(cell) && load.on_cell(cell, block.intervals())->vanishes();
+  std::vector<bool> is_measured(space.n_owned_cells());
+
   flux.equilibrate(
       block.width(),
       [&](const std::size_t cell, const CellFields &fields) { load_cell(cell, fields); },
@@ -60,7 +65,18 @@ DomainProducts CellMeter::measure(BlockView &block, const double slow_time, cons
                         : result.notes,
              result.notes});
         visit(cell, on_cell, growth);
-      });
+        is_measured[cell] = true;
+      },
+      is_zero);
+
+  // No wave has come near the other cells.
+  on_cell.flux.clear(block.basis());
+  on_cell.oscillates = on_cell.absorbs = false;
+  for (std::size_t cell = 0; cell < space.n_owned_cells(); ++cell)
+    if (!is_measured[cell]) {
+      on_cell.poincare_constant = space.cell_class(cell).poincare_constant();
+      visit(cell, on_cell, Eigen::Array3d::Zero());
+    }
 
   for (LaggedProducts *products : in_basis)
     products->finish();

@@ -1,5 +1,6 @@
 #include <wavebound/flux/equilibrator.h>
 
+#include <algorithm>
 #include <numeric>
 
 namespace wavebound {
@@ -63,7 +64,7 @@ CellFields Equilibrator::fields(const std::size_t cell, OpenCell &open) {
 }
 
 void Equilibrator::sweep(const int width, const CellVisitor &open, const PatchSolver solve,
-                         const CellVisitor &close) {
+                         const CellVisitor &close, const std::vector<bool> &is_zero) {
   if (local.rows().width != padded(width)) {
     int most_rows = 0;
     for (const PatchLayout &layout : patches.layouts)
@@ -80,6 +81,19 @@ void Equilibrator::sweep(const int width, const CellVisitor &open, const PatchSo
     const PatchLayout &layout = patches.layouts[patches.list[p].layout];
     const unsigned int *cells = &patches.cells[patches.list[p].first_cell];
     const unsigned int *end = cells + layout.members.size();
+    const auto close_complete_cells = [&] {
+      for (const unsigned int *cell = cells; cell != end; ++cell)
+        if (patches.last_patch[*cell] == p && open_cells[*cell]) {
+          close(*cell, *open_cells[*cell]);
+          open_cells[*cell]->matrices.reset();
+          spare_cells.push_back(std::move(open_cells[*cell]));
+        }
+    };
+    if (!is_zero.empty() &&
+        std::all_of(cells, end, [&](const unsigned int cell) { return is_zero[cell]; })) {
+      close_complete_cells();
+      continue;
+    }
 
     energies.clear();
     for (const unsigned int *cell = cells; cell != end; ++cell) {
@@ -102,13 +116,7 @@ void Equilibrator::sweep(const int width, const CellVisitor &open, const PatchSo
                                         [&] { return layout.factorize(energies, patches.links); });
     zero_rows(right_hand_side.rows(), layout.pattern.n_rows());
     (this->*solve)(layout, cells, *matrix);
-
-    for (const unsigned int *cell = cells; cell != end; ++cell)
-      if (patches.last_patch[*cell] == p) {
-        close(*cell, *open_cells[*cell]);
-        open_cells[*cell]->matrices.reset();
-        spare_cells.push_back(std::move(open_cells[*cell]));
-      }
+    close_complete_cells();
   }
 }
 
@@ -236,7 +244,8 @@ void Equilibrator::solve_patch_transposed(const PatchLayout &layout, const unsig
 
 void Equilibrator::equilibrate(const int width,
                                const std::function<void(std::size_t, const CellFields &)> &load,
-                               const std::function<void(std::size_t, const CellFlux &)> &consume) {
+                               const std::function<void(std::size_t, const CellFlux &)> &consume,
+                               const std::vector<bool> &is_zero) {
   const int n = space.element().size();
   const int n_moments = flux_element().n_moments();
   const auto open_cell = [&](const std::size_t cell, OpenCell &open) {
@@ -268,7 +277,7 @@ void Equilibrator::equilibrate(const int width,
     consume(cell, {given.moments, coefficients, given.velocities, given.notes,
                    open.normal_moments(), residual, work.rows(), matrices, open.inflows});
   };
-  sweep(width, open_cell, &Equilibrator::solve_patch, close_cell);
+  sweep(width, open_cell, &Equilibrator::solve_patch, close_cell, is_zero);
 }
 
 void Equilibrator::equilibrate_transposed(

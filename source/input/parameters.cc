@@ -136,7 +136,8 @@ Section discretization_section() {
            {Key::time_step, "Time step", "automatic",
             "A step that is used as given. It is refused above the stability limit."},
            {Key::solver_tolerance, "Solver tolerance", "1e-10",
-            "The relative residual at which linear solves stop."}}};
+            "The relative residual at which linear solves stop. With a lumped mass, also the "
+            "relative size of the forces that are dropped where no wave has arrived."}}};
 }
 
 Section estimator_section() {

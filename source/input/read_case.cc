@@ -157,9 +157,6 @@ Case read_case(const std::filesystem::path &prm, const std::vector<std::string> 
       read_discretization(parameters, read_automatic(parameters), result.final_time);
   result.compute = parameters[Key::compute].choice<Compute>(
       {{"none", Compute::none}, {"estimate", Compute::estimate}, {"bound", Compute::bound}});
-  if (result.discretization.lumped && result.compute != Compute::bound)
-    parameters[Key::solver_tolerance].expect_default(
-        "with a lumped mass matrix and no bound, since nothing is solved");
   result.study = read_study(parameters, result.discretization);
   result.refinement = read_refinement(parameters, result);
 

@@ -158,6 +158,36 @@ void CellLoop::apply(const CellForm form, const Batch &batch, const Vector &in, 
   scatter(batch, out.data());
 }
 
+void CellLoop::apply_unless_zero(const CellForm form, const Batch &batch, const Vector &in,
+                                 Vector &out, Input &input) const {
+  if (input == Input::unknown || (input == Input::zero && batch.needs_expansion)) {
+    gather(batch, in.data());
+    input = std::all_of(values.begin(), values.end(), vanishes) ? Input::zero : Input::nonzero;
+  }
+  if (input == Input::nonzero)
+    apply(form, batch, in, out);
+}
+
+std::vector<std::vector<unsigned int>> CellLoop::readers_of_chunks() const {
+  const Eigen::Index n_unknowns = dofs.layout().n_owned;
+  std::vector<std::vector<unsigned int>> readers((n_unknowns + chunk_size - 1) / chunk_size);
+  for (unsigned int b = 0; b < batches.size(); ++b) {
+    const auto add_reader = [&](const Eigen::Index position) {
+      if (position >= n_unknowns)
+        return;
+      if (auto &list = readers[position / chunk_size]; list.empty() || list.back() != b)
+        list.push_back(b);
+    };
+    for (std::size_t entry = batches[b].consecutive; entry < batches[b].scattered; entry += 2)
+      for (int lane = 0; lane < lanes; ++lane)
+        add_reader(indices[entry + 1] + lane);
+    for (std::size_t entry = batches[b].scattered; entry < batches[b].end; entry += lanes + 1)
+      for (int lane = 0; lane < lanes; ++lane)
+        add_reader(indices[entry + 1 + lane]);
+  }
+  return readers;
+}
+
 void CellLoop::add(const CellForm form, const Vector &in, Vector &out) const {
   constexpr Eigen::Index entries_per_line = 8;
   Eigen::Index n_fetched = 0;
@@ -170,23 +200,31 @@ void CellLoop::add(const CellForm form, const Vector &in, Vector &out) const {
   }
 }
 
-void CellLoop::add(const CellForm form, Vector &in, Vector &out, const Prepare &prepare) const {
+void CellLoop::add(const CellForm form, Vector &in, Vector &out, const Prepare &prepare,
+                   std::vector<Input> *inputs) const {
+  const auto compute = [&](const Batch &batch) {
+    if (inputs == nullptr)
+      apply(form, batch, in, out);
+    else
+      apply_unless_zero(form, batch, in, out, (*inputs)[&batch - batches.data()]);
+  };
   const Eigen::Index n_unknowns = dofs.layout().n_owned;
   Eigen::Index n_prepared = 0;
   for (const Batch &batch : batches) {
     if (batch.needs_expansion)
       continue;
     if (batch.n_needed > n_prepared) {
-      const Eigen::Index end = std::min(n_unknowns, (batch.n_needed + 31) / 32 * 32);
+      const Eigen::Index end =
+          std::min(n_unknowns, (batch.n_needed + chunk_size - 1) / chunk_size * chunk_size);
       prepare(std::exchange(n_prepared, end), end);
     }
-    apply(form, batch, in, out);
+    compute(batch);
   }
   prepare(n_prepared, n_unknowns);
   dofs.expand(in);
   for (const Batch &batch : batches)
     if (batch.needs_expansion)
-      apply(form, batch, in, out);
+      compute(batch);
 }
 
 void CellLoop::add_mass(const double plain, const double attenuated, const Vector &in,

@@ -79,11 +79,11 @@ void WaveOperators::add_stiffness(Vector &x, Vector &result) const {
   fe_space.dofs().condense(result);
 }
 
-void WaveOperators::add_stiffness(Vector &x, Vector &result,
-                                  const CellLoop::Prepare &prepare) const {
+void WaveOperators::add_stiffness(Vector &x, Vector &result, const CellLoop::Prepare &prepare,
+                                  std::vector<CellLoop::Input> *inputs) const {
   WAVEBOUND_ASSERT(x.size() == masses.size() && result.size() == masses.size(),
                    "the vectors have the layout of the space");
-  cells.add(CellForm::stiffness, x, result, prepare);
+  cells.add(CellForm::stiffness, x, result, prepare, inputs);
   fe_space.dofs().condense(result);
 }
 

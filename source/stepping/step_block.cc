@@ -1,6 +1,7 @@
 #include <wavebound/base/assertions.h>
 #include <wavebound/base/memory.h>
 #include <wavebound/lac/streaming.h>
+#include <wavebound/stepping/quiet_unknowns.h>
 #include <wavebound/stepping/step_block.h>
 
 #include <algorithm>
@@ -16,17 +17,17 @@ int n_shared_steps(const TimeScheme &scheme) {
   return scheme.before() + scheme.after() + 2;
 }
 
-void stream_transposed(const Matrix &steps, const Rows rows) {
+void stream_transposed(const Matrix &steps, const Eigen::Index begin, const Eigen::Index end,
+                       const Rows rows) {
   const double *entries = steps.data();
   const Eigen::Index n_rows = steps.rows();
-  for (Eigen::Index row = 0; row < n_rows; ++row)
+  for (Eigen::Index row = begin; row < end; ++row)
     for (int first = 0; first < steps_per_cache_line; first += lanes) {
       Pack pack;
       for (int lane = 0; lane < lanes; ++lane)
         pack[lane] = entries[(first + lane) * n_rows + row];
       stream_pack(rows[row] + first, pack);
     }
-  finish_streaming();
 }
 
 } // namespace
@@ -43,6 +44,7 @@ StepBlock::StepBlock(const Space &finite_element_space, const TimeGrid &time_gri
                    false};
     field.waiting.resize(space.dofs().first_expanded(), steps_per_cache_line);
     prefer_huge_pages(field.waiting.data(), bytes_of(field.waiting));
+    field.waiting.setZero();
   };
   const bool is_leapfrog = grid.scheme().is_leapfrog();
   if (content >= Content::solution)
@@ -68,14 +70,17 @@ void StepBlock::start(const IntervalRange &intervals) {
       steps[column] = steps[range.size() + column];
   };
   for (auto &[name, field] : fields)
-    for (Eigen::Index row = 0; row < field.waiting.rows(); ++row)
-      move_to_front(field.steps.rows()[row]);
+    for (const auto &[begin, size] : written)
+      for (Eigen::Index row = begin; row < begin + size; ++row)
+        move_to_front(field.steps.rows()[row]);
   move_to_front(residuals.data());
   range = intervals;
   energies.erase(energies.begin(), energies.upper_bound(range.begin));
 }
 
 void StepBlock::append(const Input &step) {
+  if (!fields.empty())
+    find_written_rows(step.quiet);
   if (n_filled == 0)
     push({step.displacement - grid.time_step * step.velocity, step.velocity, step.solution,
           step.accelerations});
@@ -85,13 +90,48 @@ void StepBlock::append(const Input &step) {
   flush();
   for (auto &[name, field] : fields)
     space.dofs().expand_with_halo(field.steps.rows());
+  if (!fields.empty())
+    find_moved_nodes(step.quiet);
+}
+
+void StepBlock::find_written_rows(const QuietUnknowns *quiet) {
+  written.clear();
+  if (quiet == nullptr) {
+    written.emplace_back(0, space.dofs().first_expanded());
+    return;
+  }
+  const Eigen::Index n_unknowns = space.layout().n_owned;
+  for (Eigen::Index begin = 0; begin < n_unknowns; begin += QuietUnknowns::chunk_size) {
+    if (!quiet->is_awake(begin))
+      continue;
+    if (written.empty() || written.back().first + written.back().second < begin)
+      written.emplace_back(begin, 0);
+    written.back().second += std::min(QuietUnknowns::chunk_size, n_unknowns - begin);
+  }
+}
+
+void StepBlock::find_moved_nodes(const QuietUnknowns *quiet) {
+  moved.setZero(quiet != nullptr ? space.layout().size : 0);
+  if (quiet == nullptr)
+    return;
+  for (const auto &[begin, size] : written)
+    for (Eigen::Index row = begin; row < begin + size; ++row)
+      moved[row] = quiet->has_moved(row) ? 1 : 0;
+  space.dofs().expand_with_halo({moved.data(), 1, 1});
+}
+
+bool StepBlock::is_zero_on(const std::size_t cell) const {
+  const unsigned int *nodes = space.dofs().of_cell(cell);
+  return moved.size() > 0 && std::all_of(nodes, nodes + space.element().size(),
+                                         [&](const unsigned int node) { return moved[node] == 0; });
 }
 
 void StepBlock::push(const Input &step) {
   WAVEBOUND_ASSERT(n_filled < range.n_columns() + 2, "the block has room for the step");
   const std::array given{&step.displacement, &step.solution, &step.accelerations};
   for (auto &[name, field] : fields)
-    field.waiting.col(n_waiting) = given[name]->head(field.waiting.rows());
+    for (const auto &[begin, size] : written)
+      field.waiting.col(n_waiting).segment(begin, size) = given[name]->segment(begin, size);
   residuals[n_filled] = step.residual;
   ++n_waiting;
   if (++n_filled % steps_per_cache_line == 0)
@@ -103,17 +143,20 @@ void StepBlock::flush() {
   for (auto &[name, field] : fields) {
     const Rows rows = field.steps.rows();
     const Matrix &steps = field.waiting;
-    if (n_waiting == steps_per_cache_line) {
-      stream_transposed(steps, {rows.data + first, rows.stride, n_waiting});
-      continue;
-    }
-    for (Eigen::Index row = 0; row < steps.rows() && n_waiting > 0; ++row) {
-      double *line = rows[row] + first;
-      __builtin_prefetch(line + 32 * rows.stride, 1);
-      for (int step = 0; step < n_waiting; ++step)
-        line[step] = steps(row, step);
+    for (const auto &[begin, size] : written) {
+      if (n_waiting == steps_per_cache_line) {
+        stream_transposed(steps, begin, begin + size, {rows.data + first, rows.stride, n_waiting});
+        continue;
+      }
+      for (Eigen::Index row = begin; row < begin + size && n_waiting > 0; ++row) {
+        double *line = rows[row] + first;
+        __builtin_prefetch(line + 32 * rows.stride, 1);
+        for (int step = 0; step < n_waiting; ++step)
+          line[step] = steps(row, step);
+      }
     }
   }
+  finish_streaming();
   n_waiting = 0;
 }
 

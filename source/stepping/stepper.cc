@@ -58,6 +58,12 @@ Stepper::Stepper(const WaveOperators &wave_operators, RightHandSide &right_hand_
   for (Vector *vector : {&current.displacement, &current.velocity, &forces, &solution})
     move_to_huge_pages(*vector);
 
+  if (mass.is_diagonal() && grid.from_rest && current.step <= 0)
+    current.quiet_scale = {tolerance};
+  if (current.quiet_scale)
+    quiet = std::make_unique<QuietUnknowns>(operators, mass.inverse_diagonal(),
+                                            current.displacement, current.velocity);
+
   if (!grid.from_rest && current.step < 0) {
     taylor_start = std::make_unique<TaylorStart>(operators, load, *values, grid, tolerance);
     enter(current.step);
@@ -95,6 +101,8 @@ void Stepper::impose(const Sequence sequence, const int ahead, Vector &vector) {
 }
 
 void Stepper::advance(const bool with_velocity) {
+  const bool reviews = is_review_due();
+
   // The stages read these entries only as the argument of K, whose product with Uⁿ is done.
   impose(Sequence::solution, 0, solution);
   impose(Sequence::displacement, 1, current.displacement);
@@ -107,14 +115,34 @@ void Stepper::advance(const bool with_velocity) {
     solved_step();
   } else if (!scheme.is_leapfrog()) {
     fused_fourth_order();
-  } else if (with_velocity || operators.has_absorption() || accelerations.size() > 0) {
+  } else if (with_velocity || reviews || operators.has_absorption() || accelerations.size() > 0) {
     fused_leapfrog<true>();
   } else {
     fused_leapfrog<false>();
   }
   impose(Sequence::acceleration, 0, accelerations);
   impose(Sequence::velocity, 1, current.velocity);
+  // The equation holds for any Y, so only what the last stage drops is a residual.
+  if (mass.is_diagonal() && current.step > 0)
+    residual = quiet ? quiet->residual_norm() : 0;
   ++current.step;
+  if (reviews)
+    review_quiet();
+}
+
+// Until there is a peak nothing is negligible, and each stage wakes another layer of cells.
+bool Stepper::is_review_due() const {
+  constexpr Step steps_per_review = 16;
+  return quiet && (current.quiet_scale->peak == 0 || current.step % steps_per_review == 0);
+}
+
+void Stepper::review_quiet() {
+  const double norm = std::sqrt(operators.mass_norm_square(current.velocity));
+  current.quiet_scale->peak = std::max(current.quiet_scale->peak, norm);
+  if (!std::isfinite(norm) || !quiet->is_worthwhile(current.displacement)) {
+    quiet.reset();
+    current.quiet_scale.reset();
+  }
 }
 
 RightHandSide::Term Stepper::complete_forces() {
@@ -126,11 +154,10 @@ RightHandSide::Term Stepper::complete_forces() {
 template <typename Update>
 void Stepper::fused_stage(Vector &x, const Vector &other, const Update &update) {
   const RightHandSide::Term source = complete_forces();
-  operators.add_stiffness(x, forces, [&](const Eigen::Index begin, const Eigen::Index end) {
+  const auto pass = [&](const Eigen::Index begin, const Eigen::Index end, const double factor) {
     const double *inverse_mass = mass.inverse_diagonal().data();
     double *force = forces.data();
     // Where there is no load, any vector that is read anyway stands in for the shape.
-    const double factor = begin < source.end && end > source.begin ? source.factor : 0;
     const double *shape = factor == 0 ? inverse_mass : source.vector;
     const Update local = update;
 #pragma GCC ivdep
@@ -147,7 +174,23 @@ void Stepper::fused_stage(Vector &x, const Vector &other, const Update &update) 
       __builtin_prefetch(inverse_mass + i, 0, 2);
       __builtin_prefetch(other.data() + i, 1, 2);
     }
-  });
+  };
+
+  if (!quiet) {
+    operators.add_stiffness(x, forces, [&](const Eigen::Index begin, const Eigen::Index end) {
+      pass(begin, end, begin < source.end && end > source.begin ? source.factor : 0);
+    });
+    return;
+  }
+  quiet->start_stage(*current.quiet_scale, grid.time(current.step + 1));
+  operators.add_stiffness(
+      x, forces,
+      [&](const Eigen::Index begin, const Eigen::Index end) {
+        for (Eigen::Index first = begin; first < end; first += QuietUnknowns::chunk_size)
+          if (quiet->sift(first, source, current.displacement, forces))
+            pass(first, std::min(first + QuietUnknowns::chunk_size, end), 0);
+      },
+      &quiet->batch_inputs());
 }
 
 // The forces carry the momentum, so the stage gives the new W over τ, and leaves them ready.

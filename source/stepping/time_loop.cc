@@ -24,9 +24,13 @@ Vector from_cells(const Space &space, const Matrix &values) {
 Stepper::State starting_state(const Space &space, const TimeGrid &grid, const SavedState *saved) {
   if (saved == nullptr)
     return Stepper::State::rest(space, IntervalRange::first_of_run - grid.scheme().before());
-  return {static_cast<Step>(*saved->number("step")),
-          from_cells(space, saved->cell_data.at("displacement")),
-          from_cells(space, saved->cell_data.at("velocity"))};
+  Stepper::State state{static_cast<Step>(*saved->number("step")),
+                       from_cells(space, saved->cell_data.at("displacement")),
+                       from_cells(space, saved->cell_data.at("velocity"))};
+  // The steps that two blocks share are taken again, and must drop what they dropped before.
+  if (saved->has("quiet_peak"))
+    state.quiet_scale = {*saved->number("quiet_tolerance"), *saved->number("quiet_peak")};
+  return state;
 }
 
 /// The bound differentiates the solver's noise twice in time, so a short step needs less of it.
@@ -83,7 +87,7 @@ void TimeLoop::fill_block() {
     if (stepper.state().step < next_step)
       stepper.advance(starts_next_block || has_row || block.needs_velocity());
     block.append({stepper.state().displacement, stepper.state().velocity, stepper.last_solution(),
-                  stepper.last_accelerations(), stepper.last_residual()});
+                  stepper.last_accelerations(), stepper.last_residual(), stepper.quiet_unknowns()});
     if (starts_next_block)
       resumable = stepper.state();
     if (has_row && next_step - 1 > range.begin)
@@ -96,6 +100,10 @@ SavedState TimeLoop::save() const {
   state.set("step", resumable.step);
   state.cell_data["displacement"] = to_cells(space, resumable.displacement);
   state.cell_data["velocity"] = to_cells(space, resumable.velocity);
+  if (resumable.quiet_scale) {
+    state.set("quiet_tolerance", resumable.quiet_scale->tolerance);
+    state.set("quiet_peak", resumable.quiet_scale->peak);
+  }
   for (BlockObserver *observer : observers)
     observer->save(state);
   return state;

@@ -15,6 +15,7 @@ public:
             std::optional<double> tolerance);
 
   [[nodiscard]] const IntervalRange &intervals() const { return block.intervals(); }
+  [[nodiscard]] bool is_zero_on(const std::size_t cell) const { return block.is_zero_on(cell); }
 
   /// Null if the columns are the steps.
   [[nodiscard]] const TimeBasis *basis() const { return time_basis ? &*time_basis : nullptr; }

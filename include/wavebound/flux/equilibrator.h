@@ -60,8 +60,12 @@ public:
   Equilibrator &operator=(const Equilibrator &) = delete;
 
   /// Calls `load` once for each owned and each halo cell, and `consume` for each owned cell.
+  ///
+  /// `is_zero` may mark cells whose data all vanish. A patch of such cells has no flux and is
+  /// skipped, and so is a cell that lies in no other patch.
   void equilibrate(int width, const std::function<void(std::size_t, const CellFields &)> &load,
-                   const std::function<void(std::size_t, const CellFlux &)> &consume);
+                   const std::function<void(std::size_t, const CellFlux &)> &consume,
+                   const std::vector<bool> &is_zero = {});
 
   /// The transpose of the map from ℓ and U to the coordinates of q, for V = 0. Calls
   /// `load` for a functional of those on each owned cell, and `consume` for each owned and halo
@@ -85,7 +89,8 @@ private:
   using PatchSolver = void (Equilibrator::*)(const PatchLayout &, const unsigned int *,
                                              const BlockFactorization &);
 
-  void sweep(int width, const CellVisitor &open, PatchSolver solve, const CellVisitor &close);
+  void sweep(int width, const CellVisitor &open, PatchSolver solve, const CellVisitor &close,
+             const std::vector<bool> &is_zero = {});
   void solve_patch(const PatchLayout &layout, const unsigned int *cells,
                    const BlockFactorization &matrix);
   void solve_patch_transposed(const PatchLayout &layout, const unsigned int *cells,

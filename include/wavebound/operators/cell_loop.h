@@ -10,6 +10,11 @@ class CellLoop {
 public:
   /// Sets the unknowns from `begin` up to `end` in both vectors.
   using Prepare = std::function<void(Eigen::Index begin, Eigen::Index end)>;
+  /// Those pieces consist of chunks of this many unknowns. Only the last chunk may be shorter.
+  static constexpr Eigen::Index chunk_size = 32;
+
+  /// What is known of the entries that a batch reads.
+  enum class Input : std::uint8_t { zero, unknown, nonzero };
 
   explicit CellLoop(const Space &space);
 
@@ -18,7 +23,15 @@ public:
 
   /// The same, but the unknowns are prepared piece by piece just before they are needed, so they
   /// pass through the cache once. It expands `in` when they are complete.
-  void add(CellForm form, Vector &in, Vector &out, const Prepare &prepare) const;
+  ///
+  /// Given an Input for each batch, it skips those that are zero and finds out about the unknown
+  /// ones. `prepare` has to keep them true, but need not know about ghosts.
+  void add(CellForm form, Vector &in, Vector &out, const Prepare &prepare,
+           std::vector<Input> *inputs = nullptr) const;
+
+  [[nodiscard]] std::size_t n_batches() const { return batches.size(); }
+  /// For each chunk, the batches that read from it.
+  [[nodiscard]] std::vector<std::vector<unsigned int>> readers_of_chunks() const;
 
   /// Adds the cells' consistent mass matrices, each times `plain` + `attenuated` γ.
   void add_mass(double plain, double attenuated, const Vector &in, Vector &out) const;
@@ -48,6 +61,8 @@ private:
   void gather(const Batch &batch, const double *vector) const;
   void scatter(const Batch &batch, double *vector) const;
   void apply(CellForm form, const Batch &batch, const Vector &in, Vector &out) const;
+  void apply_unless_zero(CellForm form, const Batch &batch, const Vector &in, Vector &out,
+                         Input &input) const;
 
   const DofMap &dofs;
   std::vector<std::unique_ptr<CellKernels>> kinds;

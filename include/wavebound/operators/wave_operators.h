@@ -15,6 +15,7 @@ public:
   explicit WaveOperators(const Space &finite_element_space);
 
   [[nodiscard]] const Space &space() const { return fe_space; }
+  [[nodiscard]] const CellLoop &cell_loop() const { return cells; }
 
   /// Whether B is not zero.
   [[nodiscard]] bool has_absorption() const { return absorbs; }
@@ -32,7 +33,8 @@ public:
   void add_absorption(Vector &x, Vector &result) const;
 
   /// add_stiffness() for vectors whose unknowns are set on the way.
-  void add_stiffness(Vector &x, Vector &result, const CellLoop::Prepare &prepare) const;
+  void add_stiffness(Vector &x, Vector &result, const CellLoop::Prepare &prepare,
+                     std::vector<CellLoop::Input> *inputs = nullptr) const;
 
   /// With a diagonal mass, the nonzero entries of B: ascending owned positions, and the values.
   [[nodiscard]] const std::vector<std::pair<unsigned int, double>> &diagonal_absorption() const;

@@ -7,6 +7,8 @@
 
 namespace wavebound {
 
+class QuietUnknowns;
+
 /// The solution on a range of steps, with a row for each node and a column for each step.
 ///
 /// The solver fills a block, and the observers read it. Successive blocks overlap, so that no
@@ -39,6 +41,8 @@ public:
     const Vector &solution, &accelerations;
     /// As solver_residual(n − 1).
     double residual = 0;
+    /// Null if any unknown may have moved.
+    const QuietUnknowns *quiet = nullptr;
   };
 
   /// Moves on to new intervals. It keeps the steps that they share with the range just before.
@@ -57,13 +61,16 @@ public:
 
   /// The conserved energy after a step that has a row in the history.
   [[nodiscard]] double energy(const Step step) const { return energies.at(step); }
-  /// An upper value of what the mass solve left of a column's equation, in the norm of sources.
+  /// An upper value of what the solver left of a column's equation, in the norm of sources.
   [[nodiscard]] double solver_residual(const int column) const { return residuals[column + 2]; }
 
   /// Uⁿ at all nodes, the halo's included. Columns −1 and n_columns() are there too.
   [[nodiscard]] ConstRows displacements() const { return columns_of(displacement_field); }
   /// Yⁿ at all nodes.
   [[nodiscard]] ConstRows solutions() const;
+
+  /// True only if all fields are zero on an owned or a halo cell, at all steps.
+  [[nodiscard]] bool is_zero_on(std::size_t cell) const;
 
   /// At a cell's nodes: Yⁿ, Vⁿ, Aⁿ, or the second difference of U over τ².
   void gather_solutions(std::size_t cell, Rows values) const;
@@ -86,6 +93,8 @@ private:
   [[nodiscard]] ConstRows columns_of(FieldName name) const;
   /// before · (Uⁿ⁻¹ − Uⁿ) + after · (Uⁿ⁺¹ − Uⁿ).
   void gather_difference(double before, double after, std::size_t cell, Rows values) const;
+  void find_written_rows(const QuietUnknowns *quiet);
+  void find_moved_nodes(const QuietUnknowns *quiet);
   void push(const Input &step);
   void flush();
 
@@ -94,6 +103,11 @@ private:
   int padded_columns;
   IntervalRange range;
   std::map<FieldName, Field> fields;
+  /// The first row and the size of each range that is written. They only grow, so all other rows
+  /// are still zero.
+  std::vector<std::pair<Eigen::Index, Eigen::Index>> written;
+  /// Zero at the nodes that have never moved, the halo's included. Empty if that is not known.
+  Vector moved;
   std::vector<double> residuals;
   std::map<Step, double> energies;
   int n_filled = 0;

@@ -3,6 +3,7 @@
 #include <wavebound/lac/extrapolation.h>
 #include <wavebound/load/right_hand_side.h>
 #include <wavebound/operators/mass_solver.h>
+#include <wavebound/stepping/quiet_unknowns.h>
 #include <wavebound/stepping/taylor_start.h>
 
 namespace wavebound {
@@ -21,6 +22,8 @@ public:
     /// Uⁿ and W.
     Vector displacement;
     Vector velocity;
+    /// While some unknowns are kept quiet.
+    std::optional<QuietUnknowns::Scale> quiet_scale{};
 
     static State rest(const Space &space, const Step step) {
       return {step, space.layout().zero(), space.layout().zero()};
@@ -37,10 +40,13 @@ public:
 
   [[nodiscard]] const State &state() const { return current; }
   /// Of the step before the state's: Y at order 4, A if it is kept, and an upper value of what the
-  /// mass solve left of the equation, in the norm of sources.
+  /// mass solve or the quiet unknowns left of the equation, in the norm of sources.
   [[nodiscard]] const Vector &last_solution() const { return solution; }
   [[nodiscard]] const Vector &last_accelerations() const { return accelerations; }
   [[nodiscard]] double last_residual() const { return residual; }
+
+  /// Null if any unknown may have moved. That is so on all ranks or on none, and then for good.
+  [[nodiscard]] const QuietUnknowns *quiet_unknowns() const { return quiet.get(); }
 
   /// The energy between the last step and this one. It is constant without source and absorption.
   /// Throws a RunError if it shows that the solution has blown up.
@@ -71,6 +77,11 @@ private:
   void fused_leapfrog();
   void fused_fourth_order();
 
+  /// Whether the step that is to be taken ends with review_quiet(), which reads the velocity.
+  [[nodiscard]] bool is_review_due() const;
+  /// Updates what is negligible, or gives the quiet unknowns up.
+  void review_quiet();
+
   /// With any other mass.
   void solve_stage(Sequence sequence, Extrapolation &guess, Vector &result);
   void solved_step();
@@ -99,6 +110,7 @@ private:
   /// Y, A₀ and A. Each is empty unless it is needed.
   Vector solution, first_accelerations, accelerations;
   double residual = 0;
+  std::unique_ptr<QuietUnknowns> quiet;
 
   double peak_energy = 0;
   double n_iterations = 0;

@@ -60,8 +60,6 @@ TEST_F(ReadCase, RefusesSettingsWithoutEffect) {
                             {"Discretization/CFL fraction=0.5", "Discretization/Time step=0.01"},
                             {"Discretization/CFL fraction=0.5", "Study/CFL fractions=0.2, 0.4"},
                             {"Discretization/Degree=3", "Study/Degrees=1, 2"},
-                            {"Discretization/Solver tolerance=1e-6",
-                             "Discretization/Mass matrix=lumped", "Estimator/Compute=estimate"},
                             {"Estimator/Damping=1", "Estimator/Compute=none"},
                             {"Refinement/Maximum cycles=3"},
                             {"Refinement/Maximum unknowns=1000"},
