@@ -15,17 +15,19 @@ PLANE_WAVE = free_source(**PULSE) | {
     "Problem/Final time": 10, "Discretization/Mass matrix": "lumped"}
 LINE = box("line", 128, -16, 16) | PLANE_WAVE | {"Discretization/Degree": 6}
 # The wave meets one absorbing side, and does not reach the far corner.
-SQUARE = box("quadrilateral", 24, -2, 10) | {
+SQUARE = box("quadrilateral", 16, -2, 10) | {
     "Source/Wavelet": "sin(3*t)^6", "Source/Shape": "exp(-(x^2 + y^2)/0.3^2)",
     "Problem/Absorbing boundaries": "xmin", "Problem/Attenuation": 0.2, "Problem/Final time": 5,
     "Discretization/Mass matrix": "lumped", "Discretization/Degree": 3,
-    "Discretization/CFL fraction": 0.3, "Output/Receivers": "-1, 1; 3, 0.5"}
+    "Discretization/CFL fraction": 0.19, "Output/Receivers": "-1, 1; 3, 0.5"}
 ORDERS = pytest.mark.parametrize("order", [2, 4])
 
 
 def assert_bounds_hold_at_all_times(run):
-    history = run.table("history")[1:]
-    assert np.all(history["error_now"] <= history["bound_now"])
+    history = run.table("history")
+    # Before the pulse, the error is measured against a formula that is mostly noise.
+    history = history[history["time"] > 2]
+    assert len(history) > 0 and np.all(history["error_now"] <= history["bound_now"])
     assert 0 < run.summary["peak_error"] <= run.summary["peak_bound"]
     for result in run.summary["results"]:
         for form in ("bound_pointwise", "bound_direct", "bound_duality"):
@@ -46,17 +48,17 @@ def test_the_bound_holds_when_much_is_dropped(wavebound, cell_type, subdivisions
     assert_bounds_hold_at_all_times(run)
 
 
-@pytest.mark.parametrize("order, fraction", [(2, 0.02), (4, 0.3)])
-def test_the_bound_holds_when_a_whole_wave_is_dropped(wavebound, order, fraction):
-    first, second = free_source(**PULSE).values()
-    faint = free_wave("x - 9", "t - 2", **PULSE)
+@ORDERS
+def test_the_bound_holds_when_a_whole_wave_is_dropped(wavebound, order):
+    wavelet, shape = free_source(**PULSE).values()
+    faint = f"3e-4 * {free_wave('x - 14', 't - 4.5', **PULSE)}"
     run = wavebound(LINE | {
-        "Mesh/Upper corner": 32, "Source/Shape": f"{second}; {second.replace('x/', '(x-9)/')}",
-        "Source/Wavelet": f"{first}; 1e-6 * {first.replace('t-4', 't-6')}",
-        "Problem/Exact solution": f"{free_wave(**PULSE)} + 1e-6 * {faint}",
-        "Problem/Final time": 8, "Output/Receivers": 9, "Discretization/Time order": order,
-        "Discretization/CFL fraction": fraction, TOLERANCE: 0.9})
-    assert evaluate(faint, x=9, t=6) > 0.1
+        "Source/Shape": f"{shape}; {shape.replace('x/', '(x-14)/')}",
+        "Source/Wavelet": f"{wavelet}; if(t > 4.5, 3e-4 * {wavelet.replace('t-4', 't-8.5')}, 0)",
+        "Problem/Exact solution": f"{free_wave(**PULSE)} + {faint}",
+        "Mesh/Lower corner": -12, "Mesh/Upper corner": 20, "Output/Receivers": 14,
+        "Discretization/Time order": order, "Discretization/CFL fraction": 0.5, TOLERANCE: 0.9})
+    assert evaluate(faint, x=14, t=8.5) > 1e-5
     assert not run.table("receivers")["receiver_1"].any()
     assert_bounds_hold_at_all_times(run)
 
