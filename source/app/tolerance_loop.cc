@@ -74,10 +74,12 @@ private:
   void adopt_choice() {
     simulation.reset();
     current = automatic ? automatic->plan().choice.apply_to(input) : input;
-    // The mass solves enter the bound, some hundred times their tolerance over a long run.
+    // Over a long run, the mass solves add some hundred times their tolerance to the bound, and
+    // the forces that a lumped mass drops add a few times.
+    const double share = current.discretization.lumped ? 3e-4 : 1e-5;
     double &solver_tolerance = current.discretization.solver_tolerance;
     if (automatic && solver_tolerance == DiscretizationSettings().solver_tolerance)
-      solver_tolerance = std::clamp(1e-5 * tolerance(), 1e-14, solver_tolerance);
+      solver_tolerance = std::clamp(share * tolerance(), 1e-14, 1e-5);
     if (lives_on_p4est(current.mesh.type))
       orient_consistently(current.mesh);
     else
