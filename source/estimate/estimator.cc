@@ -1,4 +1,5 @@
 #include <wavebound/base/errors.h>
+#include <wavebound/base/assertions.h>
 #include <wavebound/estimate/approximation_constant.h>
 #include <wavebound/estimate/estimator.h>
 
@@ -27,6 +28,18 @@ bool has_absorbing_face(const Space &space) {
     for (int face = 0; face < space.cell_type().n_faces(); ++face)
       found = found || space.absorbs(cell, face);
   return space.communicator().any(found);
+}
+
+/// Up to round-off, for which ‖∇Y‖/τ stands in as the size of the load.
+[[maybe_unused]] bool is_equilibrated(const StepBlock &block, const DomainProducts &products) {
+  const int n = block.intervals().n_columns();
+  const auto largest = [&](const LaggedProducts &of) {
+    return std::sqrt(Vector::Map(of.lag(0), n).maxCoeff());
+  };
+  double allowed = 1e-6 * largest(products.gradient) / block.time_step();
+  for (int column = 0; column < n; ++column)
+    allowed += 100 * block.solver_residual(column);
+  return largest(products.imbalance) <= allowed;
 }
 
 } // namespace
@@ -143,6 +156,8 @@ SourceSampling::Integrals Estimator::sample_source(const IntervalRange &range) {
 
 Vector Estimator::solver_residuals(const StepBlock &block, const DomainProducts &products) const {
   const IntervalRange &range = block.intervals();
+  WAVEBOUND_ASSERT(!options.approximation_constant || is_equilibrated(block, products),
+                   "the flux balances each cell, but for what the solver leaves");
   const Vector at_steps = Vector::NullaryExpr(range.n_columns(), [&](const Eigen::Index column) {
     return block.solver_residual(static_cast<int>(column)) +
            root_of_square(products.imbalance.lag(0)[column]);

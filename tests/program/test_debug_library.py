@@ -26,8 +26,10 @@ def test_a_rank_may_own_no_cell(wavebound, cell_type):
     check_empty_rank(wavebound, cell_type)
 
 
-def test_a_lumped_run_with_an_absorbing_side_resumes(wavebound):
-    case = SMALL_CASE | {"Discretization/Mass matrix": "lumped", "Problem/Final time": 8,
+@pytest.mark.parametrize("order", [2, 4])
+def test_a_lumped_run_with_an_absorbing_side_resumes(wavebound, order):
+    case = SMALL_CASE | {"Discretization/Mass matrix": "lumped", "Problem/Final time": 20,
+                         "Discretization/Time order": order,
                          "Problem/Absorbing boundaries": "xmax", "Output/Receivers": "0.3, 0.4"}
     wavebound(case, *overrides({"Output/Wall time limit": 1e-9}), ranks=2, status=STOPPED_EARLY)
     assert_same_results(wavebound(case, "--resume"), wavebound(case, output="whole"))
