@@ -30,8 +30,8 @@ AutomaticSearch::AutomaticSearch(const Communicator &communicator, const Case &g
 void AutomaticSearch::plan_first_cycle() {
   pilot = false;
   planned = forecast.quickest(goal());
-  const bool shows_early = input.refinement.measure == Measure::peak &&
-                           forecast.end_of_source() < input.final_time / 2;
+  const bool shows_early =
+      input.refinement.measure == Measure::peak && forecast.end_of_source() < input.final_time / 2;
   if (!is_within_reach(planned) || (!shows_early && planned.seconds > 1))
     plan_pilot(planned);
 }
@@ -92,7 +92,8 @@ bool AutomaticSearch::is_hopeless(const Summary &so_far) {
   Forecast corrected = forecast;
   corrected.correct(planned.choice, so_far, projected->errors);
   const double left = 1 - so_far.grid.final_time() / input.final_time;
-  return corrected.quickest(goal()).seconds < 0.75 * left * corrected.predict(planned.choice).seconds;
+  return corrected.quickest(goal()).seconds <
+         0.75 * left * corrected.predict(planned.choice).seconds;
 }
 
 bool AutomaticSearch::calls_for_local_refinement(const Summary &summary, const Standing &standing,
@@ -101,16 +102,16 @@ bool AutomaticSearch::calls_for_local_refinement(const Summary &summary, const S
   const double n_culprits = total * total / comm.sum(indicators.cwiseAbs2().squaredNorm());
   const auto n_cells = static_cast<double>(summary.cells);
   // A corner in 2D or an edge in 3D, or a source that is narrower than a cell.
-  const double n_at_singularity =
-      (input.mesh.type.simplex ? 16 : 12) * std::pow(n_cells, std::max(1 - 2. / summary.dimension, 0.));
+  const double n_at_singularity = (input.mesh.type.simplex ? 16 : 12) *
+                                  std::pow(n_cells, std::max(1 - 2. / summary.dimension, 0.));
   const double surprise = standing.errors.space / planned.errors.space;
   return standing.errors.space > 0.6 * *input.refinement.tolerance &&
-         surprise > (n_cycles == 0 ? 4 : 1.7) && n_culprits < std::min(n_at_singularity, n_cells / 8);
+         surprise > (n_cycles == 0 ? 4 : 1.7) &&
+         n_culprits < std::min(n_at_singularity, n_cells / 8);
 }
 
-std::optional<std::string> AutomaticSearch::advance(const Summary &summary,
-                                                    const Standing &standing,
-                                                    const bool has_results) {
+std::optional<std::string>
+AutomaticSearch::advance(const Summary &summary, const Standing &standing, const bool has_results) {
   const Choice last = planned.choice;
   forecast.correct(last, summary, standing.errors);
   // Short runs say little about the speed of long ones.

@@ -50,12 +50,12 @@ Case Choice::apply_to(const Case &given) const {
 }
 
 std::string Choice::describe(const Case &given) const {
-  return concat("degree ", degree, lumped ? ", lumped" : ", consistent", " mass, order ", time_order,
-                subdivisions > 0 ? ", " + list_subdivisions(box_for(given), " x ") + " subdivisions"
-                                 : "",
-                refinements == 0   ? ""
-                : refinements == 1 ? ", refined once"
-                                   : concat(", refined ", refinements, " times"));
+  return concat(
+      "degree ", degree, lumped ? ", lumped" : ", consistent", " mass, order ", time_order,
+      subdivisions > 0 ? ", " + list_subdivisions(box_for(given), " x ") + " subdivisions" : "",
+      refinements == 0   ? ""
+      : refinements == 1 ? ", refined once"
+                         : concat(", refined ", refinements, " times"));
 }
 
 std::string chosen_parameters(const Case &given, const Case &cycle, const double time_step,
@@ -66,7 +66,8 @@ std::string chosen_parameters(const Case &given, const Case &cycle, const double
     for (const Key key : keys)
       values[key] = declaration(key).default_value;
   };
-  reset({Key::tolerance, Key::measure, Key::maximum_cycles, Key::maximum_unknowns, Key::cfl_fraction});
+  reset({Key::tolerance, Key::measure, Key::maximum_cycles, Key::maximum_unknowns,
+         Key::cfl_fraction});
 
   const DiscretizationSettings &settings = cycle.discretization;
   values[Key::degree] = std::to_string(settings.degree);

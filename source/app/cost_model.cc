@@ -52,7 +52,8 @@ double expected_seconds(const MeshSize &mesh, const Choice &choice, const double
   const bool are_kept = 350 * n * n * mesh.unshared * mesh.n_cells <
                         std::max(3e8, 2500 * mesh.n_unknowns(choice.degree));
   const double n_sweeps = mesh.is_grid ? 0 : 30;
-  const double n_builds = mesh.unshared * mesh.n_cells * (are_kept ? 1 : n_sweeps + n_steps / 100) + 6;
+  const double n_builds =
+      mesh.unshared * mesh.n_cells * (are_kept ? 1 : n_sweeps + n_steps / 100) + 6;
 
   const double constant = n_sweeps * (8 * flux + 30 * (choice.degree + 1) * product);
   return 1e-9 * (mesh.n_cells * (n_steps * (solver + estimator) + constant + 300 * n) +

@@ -41,15 +41,17 @@ Forecast::Survey Forecast::survey_of(const Communicator &comm, const Case &given
       [&] {
         Problem free = given.problem;
         for (BoundaryCondition &condition : free.conditions)
-          condition = condition == BoundaryCondition::dirichlet ? BoundaryCondition::neumann : condition;
+          condition =
+              condition == BoundaryCondition::dirichlet ? BoundaryCondition::neumann : condition;
         return free;
       }(),
       1, false);
   constexpr Step n_steps = 1000;
   Load load(space, given.problem.source,
-                  {given.final_time / n_steps, n_steps, 2, given.starts_from_rest()});
+            {given.final_time / n_steps, n_steps, 2, given.starts_from_rest()});
   const BoundaryFlux flux(space, load, given.boundary_flux, load.time_grid());
-  const PrescribedValues values(space, given.problem, given.boundary_displacement, load.time_grid());
+  const PrescribedValues values(space, given.problem, given.boundary_displacement,
+                                load.time_grid());
   const auto least = [&](const auto &value) {
     return -space.max_over_cells([&](const CellClass &cell) { return -value(cell); });
   };
@@ -68,7 +70,8 @@ Forecast::Survey Forecast::survey_of(const Communicator &comm, const Case &given
   const double end_of_growth = std::min(given.final_time, spectrum.end_of_source() + life);
 
   const auto n_cells = static_cast<double>(space.n_global_cells());
-  const bool is_irregular = comm.sum(static_cast<double>(space.n_classes())) > n_cells / 2 && !given.box;
+  const bool is_irregular =
+      comm.sum(static_cast<double>(space.n_classes())) > n_cells / 2 && !given.box;
   return {std::move(spectrum),
           {space.cell_type(), n_cells, is_irregular ? 1. : 0., box_constant(space).has_value()},
           space.max_over_cells(crossing),
@@ -91,9 +94,9 @@ double Forecast::scale(const Choice &choice) const {
 
 MeshSize Forecast::mesh_size(const Choice &choice) const {
   MeshSize mesh = survey.mesh;
-  mesh.n_cells *= choice.subdivisions > 0
-                      ? count_cells(choice.box_for(input)) / count_cells(fixed_choice(input).box_for(input))
-                      : std::pow(scale(choice), -mesh.type.dim);
+  mesh.n_cells *= choice.subdivisions > 0 ? count_cells(choice.box_for(input)) /
+                                                count_cells(fixed_choice(input).box_for(input))
+                                          : std::pow(scale(choice), -mesh.type.dim);
   // The children of a simplex have few shapes.
   if (mesh.type.simplex && choice.refinements > 0)
     mesh.unshared *= std::min(1., 2. * mesh.type.dim * survey.mesh.n_cells / mesh.n_cells);
@@ -208,8 +211,8 @@ Forecast::Prediction Forecast::quickest(const double goal) const {
 
 Forecast::Prediction Forecast::best_within(const double seconds) const {
   Prediction best = quickest(1);
-  for (auto next = quickest_within_limits(best.errors.total() / 2); next && next->seconds <= seconds;
-       next = quickest_within_limits(best.errors.total() / 2))
+  for (auto next = quickest_within_limits(best.errors.total() / 2);
+       next && next->seconds <= seconds; next = quickest_within_limits(best.errors.total() / 2))
     best = *next;
   return best;
 }

@@ -52,7 +52,8 @@ LocalSearch::advance(const Space &space, const Summary &summary, const Standing 
   space_error = in_space;
   const bool is_singular = singular_rate > 0;
   if (is_singular)
-    singular_rate = std::clamp(singular_rate * std::exchange(efficiency, 1), 0.5, 1. * summary.degree);
+    singular_rate =
+        std::clamp(singular_rate * std::exchange(efficiency, 1), 0.5, 1. * summary.degree);
 
   const double most_cells = 0.8 * static_cast<double>(summary.cells) * settings.max_unknowns /
                             static_cast<double>(summary.dofs);

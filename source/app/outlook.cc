@@ -24,14 +24,13 @@ std::string about(const double fraction) {
 std::string explain_limit(const Forecast &forecast, const Forecast::Prediction &best,
                           const double tolerance, const int n_ranks) {
   const double step = best.choice.longest_step;
-  const bool is_time_limited = forecast.least_time_error(best.choice) > tolerance / 2 ||
-                               best.errors.total() <= tolerance;
-  const std::string cause =
-      is_time_limited && forecast.is_rough(step) ? rough_wavelet
-      : best.errors.total() <= tolerance
-          ? "it would take about " + duration_text(best.seconds / n_ranks)
-      : is_time_limited ? round_off_limit
-                        : too_many_unknowns;
+  const bool is_time_limited =
+      forecast.least_time_error(best.choice) > tolerance / 2 || best.errors.total() <= tolerance;
+  const std::string cause = is_time_limited && forecast.is_rough(step) ? rough_wavelet
+                            : best.errors.total() <= tolerance
+                                ? "it would take about " + duration_text(best.seconds / n_ranks)
+                            : is_time_limited ? round_off_limit
+                                              : too_many_unknowns;
   const Forecast::Prediction affordable = forecast.best_within(hour * n_ranks);
   return concat(cause, ". The best that can be had within an hour is ",
                 about(affordable.errors.total()));

@@ -49,8 +49,10 @@ Spectrum::Spectrum(const Load &load, const Resolution &resolution, const Box &ex
     : final_time(load.time_grid().final_time()), energies(Vector::Zero(n_frequencies)),
       differences(Matrix::Zero(n_step_sizes, 2)) {
   const double diameter = (as_vector(extent.upper) - as_vector(extent.lower)).norm();
-  const double typical = std::max({resolution.frequency, 3 * slowest_speed / diameter, 3 / final_time});
-  frequencies = Vector::LinSpaced(n_frequencies, 1, n_frequencies) * band_width * typical / n_frequencies;
+  const double typical =
+      std::max({resolution.frequency, 3 * slowest_speed / diameter, 3 / final_time});
+  frequencies =
+      Vector::LinSpaced(n_frequencies, 1, n_frequencies) * band_width * typical / n_frequencies;
 
   const Source &source = load.formulas();
   for (std::size_t index = 0; index < source.terms.size(); ++index) {
@@ -61,8 +63,10 @@ Spectrum::Spectrum(const Load &load, const Resolution &resolution, const Box &ex
     source_end = final_time;
 
   // Any other data are taken for a Ricker wavelet of their typical frequency.
-  if (!(energies.sum() > 0) || !energies.allFinite() || source.function || !load.time_grid().from_rest)
-    energies = (frequencies / typical).array().pow(4) * (-2.5 * (frequencies / typical).array().square()).exp();
+  if (!(energies.sum() > 0) || !energies.allFinite() || source.function ||
+      !load.time_grid().from_rest)
+    energies = (frequencies / typical).array().pow(4) *
+               (-2.5 * (frequencies / typical).array().square()).exp();
   energies /= energies.sum();
 }
 
@@ -75,7 +79,8 @@ void Spectrum::add_term(const Source::Term &term, const Point &peak, const Box &
   Vector wavelet = sample_wavelet(term.wavelet, times);
   double tail = 0;
   Eigen::Index last = times.size() - 1;
-  for (const double negligible = 1e-5 * wavelet.squaredNorm(); last > 0 && tail < negligible; --last)
+  for (const double negligible = 1e-5 * wavelet.squaredNorm(); last > 0 && tail < negligible;
+       --last)
     tail += wavelet[last] * wavelet[last];
   source_end = std::max(source_end, times[last]);
   // A wavelet that goes on is faded out, since its end would look like a jump.
@@ -91,7 +96,8 @@ void Spectrum::add_term(const Source::Term &term, const Point &peak, const Box &
       points[i][axis] = extent.lower[axis] + (static_cast<double>(i) + 0.5) * spacing;
     Vector values(points.size());
     term.shape.values(points.data(), points.size(), 0, values.data());
-    of_shape = of_shape.cwiseMax(power_spectrum(finite_or_zero(values), spacing, frequencies / speed));
+    of_shape =
+        of_shape.cwiseMax(power_spectrum(finite_or_zero(values), spacing, frequencies / speed));
   }
   energies.array() += power_spectrum(wavelet, times[1], frequencies).array() * of_shape.array() *
                       frequencies.array().pow(extent.type.dim - 1);

@@ -27,7 +27,8 @@ std::optional<Standing> Standing::of(const Summary &summary, const Measure measu
     if (summary.peak)
       bounds.emplace().add_pointwise(summary.peak->bound);
   }
-  const double norm = measure == Measure::peak ? summary.peak_norm.value_or(0) : estimate.solution_norm;
+  const double norm =
+      measure == Measure::peak ? summary.peak_norm.value_or(0) : estimate.solution_norm;
   if (!bounds)
     return std::nullopt;
 

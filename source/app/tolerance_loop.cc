@@ -43,10 +43,10 @@ public:
     print_first_plan();
     for (;; ++cycle) {
       const bool was_finished = simulation->is_finished();
-      const Simulation::Outcome outcome = simulation->run({state(), [&](const Summary &so_far) {
-                                                             return is_uniform() &&
-                                                                    automatic->is_hopeless(so_far);
-                                                           }});
+      const Simulation::Outcome outcome =
+          simulation->run({state(), [&](const Summary &so_far) {
+                             return is_uniform() && automatic->is_hopeless(so_far);
+                           }});
       if (!outcome.summary.complete && !outcome.was_given_up)
         return report_interruption();
       record(outcome);
@@ -122,9 +122,11 @@ private:
   }
 
   void start_cycle() {
-    const double longest = is_uniform() ? automatic->plan().choice.longest_step : local.longest_step;
+    const double longest =
+        is_uniform() ? automatic->plan().choice.longest_step : local.longest_step;
     simulation.emplace(session, current, [&](const double critical_step, double /*mesh_size*/) {
-      return StepRequest{std::min(input.discretization.cfl_fraction * critical_step, longest), true};
+      return StepRequest{std::min(input.discretization.cfl_fraction * critical_step, longest),
+                         true};
     });
     if (is_uniform() && n_dofs() > input.refinement.max_unknowns &&
         automatic->plan_fewer_unknowns(n_dofs())) {
@@ -138,11 +140,14 @@ private:
       return;
     const Forecast::Prediction &plan = automatic->plan();
     const Summary summary = simulation->plan();
-    session.log.paragraph(concat(
-        automatic->is_pilot() ? "Pilot run: " : cycle == 0 ? "First choice: " : "Next choice: ",
-        plan.choice.describe(input), ". Expect about ", std::setprecision(2), 100 * plan.errors.total(),
-        " % in ", duration_text(std::max(plan.seconds / summary.ranks, 1.)), ", with ",
-        std::lround(summary.plan.bytes_per_rank / 1e7) * 10, " MB on each rank."));
+    session.log.paragraph(concat(automatic->is_pilot() ? "Pilot run: "
+                                 : cycle == 0          ? "First choice: "
+                                                       : "Next choice: ",
+                                 plan.choice.describe(input), ". Expect about ",
+                                 std::setprecision(2), 100 * plan.errors.total(), " % in ",
+                                 duration_text(std::max(plan.seconds / summary.ranks, 1.)),
+                                 ", with ", std::lround(summary.plan.bytes_per_rank / 1e7) * 10,
+                                 " MB on each rank."));
   }
 
   [[nodiscard]] CoarseMesh refined_mesh(const std::vector<RefinementRequest> &requests) const {

@@ -1,5 +1,5 @@
-#include <wavebound/base/errors.h>
 #include <wavebound/base/assertions.h>
+#include <wavebound/base/errors.h>
 #include <wavebound/estimate/approximation_constant.h>
 #include <wavebound/estimate/estimator.h>
 

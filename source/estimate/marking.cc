@@ -16,7 +16,8 @@ public:
     double n_cells;
   };
 
-  Marker(const Space &finite_element_space, const Vector &indicators, const double rate, const bool broadly)
+  Marker(const Space &finite_element_space, const Vector &indicators, const double rate,
+         const bool broadly)
       : space(finite_element_space), squares(indicators.cwiseAbs2()),
         unit(halvings_per_refinement(space.cell_type())),
         gain(std::exp2(-2. * rate * unit / space.cell_type().dim)),
@@ -85,11 +86,13 @@ RefinementPlan plan_refinement(const Space &space, const Vector &indicators,
 
   RefinementPlan plan;
   plan.step_factor =
-      in_time > 0 ? std::max(std::pow(time_goal / in_time, 1. / rates.time), shortest_step_factor) : 1;
+      in_time > 0 ? std::max(std::pow(time_goal / in_time, 1. / rates.time), shortest_step_factor)
+                  : 1;
   for (std::size_t cell = 0; cell < space.n_owned_cells(); ++cell)
     plan.requests.push_back({space.cell(cell).key, 0});
 
-  Marker marker(space, indicators, rates.space, rates.may_refine_broadly && parts.dispersion > parts.space);
+  Marker marker(space, indicators, rates.space,
+                rates.may_refine_broadly && parts.dispersion > parts.space);
   if (!(wanted_reduction < 0.999) || marker.total <= 0)
     return plan;
   if (marker.forecast(HUGE_VAL).n_cells > most_cells)

@@ -1,7 +1,8 @@
 #include <wavebound/base/assertions.h>
-#include <array>
 #include <wavebound/base/with_constant.h>
 #include <wavebound/lac/kronecker_product.h>
+
+#include <array>
 
 namespace wavebound {
 namespace {

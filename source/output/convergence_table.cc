@@ -58,7 +58,8 @@ std::string format_row(const Json &row, const bool peaks, const bool headings) {
 
 } // namespace
 
-ConvergenceTable::ConvergenceTable(const Scale order_scale, const bool prints_peaks, Json earlier_rows)
+ConvergenceTable::ConvergenceTable(const Scale order_scale, const bool prints_peaks,
+                                   Json earlier_rows)
     : scale(order_scale), peaks(prints_peaks), table(std::move(earlier_rows)) {}
 
 void ConvergenceTable::add(const Summary &summary, const int level, const double cfl_fraction) {

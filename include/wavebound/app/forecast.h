@@ -7,9 +7,9 @@ namespace wavebound {
 
 /// A model of the relative bound and of the cost of a run, which each run corrects.
 ///
-/// It takes the wave for plane waves with the Spectrum of the data. A cell of degree k leaves of each
-/// the Legendre coefficients of its slope from degree k on; the bound by duality grows by C ω² times
-/// that, and by the scheme's error in the phase. Nothing here enters a bound.
+/// It takes the wave for plane waves with the Spectrum of the data. A cell of degree k leaves of
+/// each the Legendre coefficients of its slope from degree k on; the bound by duality grows by C ω²
+/// times that, and by the scheme's error in the phase. Nothing here enters a bound.
 class Forecast {
 public:
   /// Collective.

@@ -7,8 +7,8 @@
 
 namespace wavebound {
 
-/// Brings the bound down by refining where it arises and by shortening the step. It keeps the degree
-/// and the scheme, and learns from each cycle how much refinement gains.
+/// Brings the bound down by refining where it arises and by shortening the step. It keeps the
+/// degree and the scheme, and learns from each cycle how much refinement gains.
 class LocalSearch {
 public:
   /// Adds its keys to the loop's state, or takes them from it.
