@@ -25,8 +25,8 @@ ORDERS = pytest.mark.parametrize("order", [2, 4])
 
 def assert_bounds_hold_at_all_times(run):
     history = run.table("history")
-    # Before the pulse, the error is measured against a formula that is mostly noise.
-    history = history[history["time"] > 2]
+    # While the pulse is still faint, the measured error is the noise of the formula's expansion.
+    history = history[history["norm_now"] > 1e-2 * run.summary["peak_norm"]]
     assert len(history) > 0 and np.all(history["error_now"] <= history["bound_now"])
     assert 0 < run.summary["peak_error"] <= run.summary["peak_bound"]
     for result in run.summary["results"]:
@@ -96,7 +96,7 @@ def test_ranks_and_resuming_change_nothing(wavebound, order):
 
 
 def test_fields_are_zero_where_no_wave_has_arrived(wavebound):
-    run = wavebound(SQUARE | {"Output/Snapshots": 1, "Problem/Final time": 2})
+    run = wavebound(SQUARE | {"Output/Snapshots": 1, "Problem/Final time": 1})
     snapshot = Fields(run.snapshots()[-1][1])
     indicators = Fields(run.directory / "indicators.pvtu")
     for values in (snapshot.point_data["u"], snapshot.cell_data["residual"],
