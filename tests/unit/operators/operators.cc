@@ -45,8 +45,8 @@ TEST_P(Operators, EnergyIsConservedOnceTheSourceIsOff) {
                         "if(t < 0.1, t * (0.1 - t), 0)");
   const TimeGrid grid{0.99 * critical_time_step(setting.operators), 1000};
   Load load(setting.space, setting.problem.source, grid);
-  Stepper scheme(setting.operators, load, grid, 1e-13, Stepper::State::rest(setting.space, 0),
-                 false);
+  Stepper scheme(setting.operators, load, nullptr, grid, 1e-13,
+                 Stepper::State::rest(setting.space, 0), false);
   while (grid.time(scheme.state().step - 1) < 0.1)
     scheme.advance();
   const double energy = scheme.energy();
@@ -87,7 +87,8 @@ TEST(ParallelLeapfrog, LumpedStepsFollowTheRecurrence) {
   const Eigen::Index n = layout.n_owned;
   const TimeGrid grid{0.002, 10};
   Load load(setting.space, setting.problem.source, grid);
-  Stepper scheme(setting.operators, load, grid, 0, Stepper::State::rest(setting.space, 1), false);
+  Stepper scheme(setting.operators, load, nullptr, grid, 0, Stepper::State::rest(setting.space, 1),
+                 false);
 
   Vector earlier = layout.zero();
   Vector u = layout.zero();
@@ -131,8 +132,8 @@ TEST(ParallelStability, BlowUpIsReportedJustAboveTheLimit) {
   const Setting setting({type, 2}, random_mesh(type, 4, 0.2), "x", true, {}, "exp(-50*t)");
   const TimeGrid grid{1.03 * critical_time_step(setting.operators), 400};
   Load load(setting.space, setting.problem.source, grid);
-  Stepper scheme(setting.operators, load, grid, 1e-12, Stepper::State::rest(setting.space, 0),
-                 false);
+  Stepper scheme(setting.operators, load, nullptr, grid, 1e-12,
+                 Stepper::State::rest(setting.space, 0), false);
   const auto run = [&] {
     for (Step step = 0; step < grid.n_steps; ++step) {
       scheme.advance();
