@@ -30,6 +30,14 @@ std::vector<std::shared_ptr<FurtherDefects>> further_defects(const Case &given,
   return list;
 }
 
+// Elsewhere the patches cost little beside the solver, and they give the paper's R.
+bool takes_grid_flux(const Case &given, const Space &space) {
+  const bool pays = space.is_lumped() && space.cell_type().dim > 1 &&
+                    space.n_global_cells() * space.element().size() > 50000;
+  return (given.flux == FluxMethod::automatic ? pays : given.flux == FluxMethod::axes) &&
+         GridFlux::fits(space);
+}
+
 std::unique_ptr<Estimator> make_estimator(const Case &given, const Discretization &discretization,
                                           const MemoryPlan &memory) {
   if (given.compute == Compute::none)
@@ -44,7 +52,8 @@ std::unique_ptr<Estimator> make_estimator(const Case &given, const Discretizatio
       Estimator::Settings{discretization.times, discretization.schedule.dampings,
                           given.compute == Compute::bound, memory.n_columns, memory.matrix_budget,
                           memory.may_compress, discretization.resolution.frequency, find_constant,
-                          further_defects(given, discretization), &discretization.boundary_flux});
+                          further_defects(given, discretization), &discretization.boundary_flux,
+                          takes_grid_flux(given, discretization.space)});
 }
 
 } // namespace

@@ -1,6 +1,7 @@
 #include <wavebound/base/assertions.h>
 #include <wavebound/base/errors.h>
 #include <wavebound/estimate/approximation_constant.h>
+#include <wavebound/estimate/box_constant.h>
 #include <wavebound/estimate/estimator.h>
 
 #include <cmath>
@@ -25,8 +26,7 @@ constexpr double unit_round_off = std::numeric_limits<double>::epsilon() / 2;
 bool has_absorbing_face(const Space &space) {
   bool found = false;
   for (std::size_t cell = 0; cell < space.n_owned_cells(); ++cell)
-    for (int face = 0; face < space.cell_type().n_faces(); ++face)
-      found = found || space.absorbs(cell, face);
+    found = found || space.absorbs(cell);
   return space.communicator().any(found);
 }
 
@@ -78,7 +78,9 @@ Estimator::Estimator(const Space &finite_element_space, const Load &source, Sett
 // The sums of the bound by duality must be there from the start.
 void Estimator::prepare() {
   if (!has_started && is_guaranteed() && options.approximation_constant)
-    constants = duality_constants(space, options.approximation_constant(meter.equilibrator()));
+    constants = duality_constants(
+        space, options.on_grid ? *box_constant(space)
+                               : options.approximation_constant(meter.equilibrator()));
 }
 
 bool Estimator::is_guaranteed() const {
@@ -108,8 +110,8 @@ DomainProducts Estimator::measure(const StepBlock &steps, Matrix &growth) {
 
   const double c = constants ? constants->volume / grid.time_step : 0;
   DomainProducts products = meter.measure(
-      block, slow_time,
-      [&](const std::size_t index, const CellProducts &on_cell, const Eigen::Array3d &changes) {
+      block, options.on_grid, slow_time, [&](const std::size_t index, const CellProducts &on_cell) {
+        const Eigen::Array3d &changes = on_cell.growth;
         const auto cell = static_cast<Eigen::Index>(index);
         for (int d = 0; d < static_cast<int>(sums.size()); ++d)
           sums[d].add_cell(on_cell, &cell_sums(d * DampedSums::n_cell_sums, cell));
@@ -317,6 +319,7 @@ void Estimator::save(SavedState &state) {
   state.set("peak_norm", largest_norm);
   state.set("approximation_constant", approximation_constant());
   state.set("slow_time", slow_time);
+  state.set("on_grid", options.on_grid ? 1 : 0);
   if (source_fault.point)
     state.numbers["unresolved_point"] = Vector::Map(source_fault.point->data(), 3);
   state.set("unresolved_time", source_fault.time);
@@ -339,6 +342,8 @@ void Estimator::restore(const SavedState &state) {
   if (const auto constant = state.number("approximation_constant"))
     constants = duality_constants(space, *constant);
   slow_time = state.number("slow_time").value_or(slow_time);
+  // The flux must not jump in time.
+  options.on_grid = state.number("on_grid") == 1;
   if (!source_fault.point && state.has("unresolved_point"))
     std::copy_n(state.numbers.at("unresolved_point").data(), 3,
                 source_fault.point.emplace().data());

@@ -10,21 +10,38 @@ FaceMeter::FaceMeter(const Space &finite_element_space, const FaceBasis &face_ba
     : space(finite_element_space), basis(face_basis), scheme(grid.scheme()), data(boundary_flux),
       velocity_defect(scheme.kernel, scheme.kernel.derivative(grid.time_step), scheme.before()) {}
 
-void FaceMeter::load(BlockView &block, const std::size_t cell, const CellFields &fields) const {
-  if (fields.velocities.data != nullptr)
-    block.gather(&StepBlock::gather_velocities, cell, fields.velocities);
+void FaceMeter::load(BlockView &block, const std::size_t cell, const Rows velocities,
+                     Inflows &inflows) const {
+  if (velocities.data != nullptr)
+    block.gather(&StepBlock::gather_velocities, cell, velocities);
   const IntervalRange &range = block.intervals();
   for (int number = 0; number < space.cell_type().n_faces() && data != nullptr; ++number)
     if (const BoundaryFlux::Face *face = data->find(cell, number)) {
       WAVEBOUND_ASSERT(block.basis() == nullptr, "blocks with boundary data are not compressed");
-      fields.inflows[number] =
-          to_rows(space.element().face().to_nodes() *
-                      data->moments(*face, range.first_step(), range.n_columns()),
-                  block.width());
+      inflows[number] = to_rows(space.element().face().to_nodes() *
+                                    data->moments(*face, range.first_step(), range.n_columns()),
+                                block.width());
     }
 }
 
-void FaceMeter::measure(const BlockView &block, const std::size_t cell, const CellFlux &flux,
+void FaceMeter::add_outflow(const std::size_t cell, const ConstRows velocities,
+                            const Inflows &inflows, const Rows normal_moments) const {
+  const Element &element = space.element();
+  const std::size_t n = element.face().size();
+  for (int face = 0; face < element.type().n_faces(); ++face)
+    if (space.absorbs(cell, face)) {
+      Matrix of_nodes = Matrix::Zero(element.face().size(), element.size());
+      of_nodes(Eigen::all, element.face_nodes(face)) =
+          Matrix(basis.from_nodal_moments *
+                 face_impedance(element, space.cell_class(cell), face, space.is_lumped()));
+      multiply_add(of_nodes, velocities, normal_moments.from(face * n));
+    }
+  for (const auto &[face, values] : inflows)
+    multiply_subtract(Matrix(basis.from_modal_moments * element.face().to_modes()), values.rows(),
+                      normal_moments.from(face * n));
+}
+
+void FaceMeter::measure(const BlockView &block, const std::size_t cell, const Flux &flux,
                         const ConstRows accelerations, const std::optional<ConstRows> z,
                         CellProducts &on_cell, DomainProducts &on_domain) const {
   on_cell.absorbs = flux.velocities.data != nullptr;

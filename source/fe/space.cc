@@ -103,6 +103,13 @@ std::optional<BoundaryCondition> Space::condition(const std::size_t cell, const 
   return condition_on(cells[cell], face, conditions);
 }
 
+bool Space::absorbs(const std::size_t cell) const {
+  for (int face = 0; face < cell_type().n_faces(); ++face)
+    if (absorbs(cell, face))
+      return true;
+  return false;
+}
+
 void Space::gather(const std::size_t cell, const ConstRows vectors, const Rows values) const {
   const unsigned int *positions = dof_map->of_cell(cell);
   for (int node = 0; node < reference.size(); ++node)

@@ -27,8 +27,7 @@ Equilibrator::Equilibrator(const Space &finite_element_space, const double memor
       absorbs(space.n_cells()), open_cells(space.n_cells()) {
   for (std::size_t cell = 0; cell < space.n_cells(); ++cell) {
     cell_cache.add_user(space.class_index(cell));
-    for (int face = 0; face < space.cell_type().n_faces(); ++face)
-      absorbs[cell] = absorbs[cell] || space.absorbs(cell, face);
+    absorbs[cell] = space.absorbs(cell);
   }
   for (const auto &patch : patches.list)
     patch_cache.add_user(patch.layout);

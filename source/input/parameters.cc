@@ -147,7 +147,12 @@ Section estimator_section() {
           {{Key::damping, "Damping", "automatic",
             "One positive number or a list of them. `automatic` is 1 / final time."},
            {Key::compute, "Compute", "bound",
-            "`none`, `estimate`, or `bound` for the estimate and the guaranteed bounds."}}};
+            "`none`, `estimate`, or `bound` for the estimate and the guaranteed bounds."},
+           {Key::equilibration, "Equilibration", "automatic",
+            "How the flux is found. `patches` solves a problem around each vertex. `axes` takes a "
+            "much cheaper formula on a box of rectangular cells with one density and wave speed, "
+            "and patches on other meshes. `automatic` is `axes` for a lumped mass in 2D and 3D, "
+            "from 50,000 cell nodes on."}}};
 }
 
 Section refinement_section() {

@@ -157,6 +157,10 @@ Case read_case(const std::filesystem::path &prm, const std::vector<std::string> 
       read_discretization(parameters, read_automatic(parameters), result.final_time);
   result.compute = parameters[Key::compute].choice<Compute>(
       {{"none", Compute::none}, {"estimate", Compute::estimate}, {"bound", Compute::bound}});
+  result.flux =
+      parameters[Key::equilibration].choice<FluxMethod>({{"automatic", FluxMethod::automatic},
+                                                         {"patches", FluxMethod::patches},
+                                                         {"axes", FluxMethod::axes}});
   result.study = read_study(parameters, result.discretization);
   result.refinement = read_refinement(parameters, result);
 

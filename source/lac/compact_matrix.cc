@@ -1,3 +1,4 @@
+#include <wavebound/base/with_constant.h>
 #include <wavebound/lac/compact_matrix.h>
 
 namespace wavebound {
@@ -33,11 +34,11 @@ void CompactMatrix::apply_to_strip(const ConstRows x, const Rows y, const int fi
   for (const unsigned int row_end : row_ends) {
     Pack sum[n_packs] = {};
     for (const Nonzero *const end = first + row_end; entry != end; ++entry) {
-#pragma GCC unroll 4
+#pragma GCC unroll 13
       for (int p = 0; p < n_packs; ++p)
         sum[p] += entry->value * load_pack(operands + entry->column * x.stride + p * lanes);
     }
-#pragma GCC unroll 4
+#pragma GCC unroll 13
     for (int p = 0; p < n_packs; ++p)
       store_pack(result + p * lanes, sum[p]);
     result += y.stride;
@@ -49,16 +50,14 @@ void CompactMatrix::apply(const ConstRows x, const Rows y) const {
     multiply(entries, x, y);
     return;
   }
-  int column = 0;
-  for (; column + 4 * lanes <= y.width; column += 4 * lanes)
-    apply_to_strip<4>(x, y, column);
-  const int n_packs = (y.width - column) / lanes;
-  if (n_packs == 3)
-    apply_to_strip<3>(x, y, column);
-  else if (n_packs == 2)
-    apply_to_strip<2>(x, y, column);
-  else if (n_packs == 1)
-    apply_to_strip<1>(x, y, column);
+  // Strips of about equal width, as wide as the registers allow.
+  constexpr int most_packs = 13;
+  for (int column = 0, n_packs = 0; column < y.width; column += n_packs * lanes) {
+    const int rest = (y.width - column) / lanes;
+    n_packs = rest / ((rest + most_packs - 1) / most_packs);
+    with_constant<1, most_packs>(
+        n_packs, [&](auto packs) { apply_to_strip<decltype(packs)::value>(x, y, column); });
+  }
 }
 
 void CompactMatrix::add_transposed(const ConstRows x, const Rows y) const {

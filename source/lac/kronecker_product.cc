@@ -7,12 +7,9 @@
 namespace wavebound {
 namespace {
 
-/// Each pattern halves the work. The rows of a mirrored factor are even and odd in turn, as from
-/// nodes to modes. A checkered one has zeros where i + j is even, but for its diagonal, as the
-/// product of the modes with a linear function does.
-enum class Pattern { none, mirrored, checkered };
+using Pattern = KroneckerProduct::Pattern;
 
-/// Up to the entries' round-off. This reads them once, and applying them reads them for each line.
+/// Up to the entries' round-off.
 Pattern pattern_of(const RowMatrix &factor) {
   const double round_off = 1e-14 * factor.cwiseAbs().maxCoeff();
   bool is_checkered = true;
@@ -98,6 +95,7 @@ KroneckerProduct::KroneckerProduct(const std::vector<Matrix> &matrices)
   for (const RowMatrix &factor : factors) {
     rows *= static_cast<int>(factor.rows());
     columns *= static_cast<int>(factor.cols());
+    patterns.push_back(pattern_of(factor));
   }
 }
 
@@ -120,7 +118,8 @@ void KroneckerProduct::apply(ConstRows x, const Rows y) const {
   }
   std::size_t n_inner = 1;
   std::size_t n_outer = columns;
-  for (const RowMatrix &factor : factors) {
+  for (std::size_t axis = 0; axis < factors.size(); ++axis) {
+    const RowMatrix &factor = factors[axis];
     constexpr int longest_line = 10;
     WAVEBOUND_ASSERT(factor.rows() == factor.cols() || factor.rows() + 1 == factor.cols(),
                      "a factor is square or has one row less");
@@ -133,7 +132,7 @@ void KroneckerProduct::apply(ConstRows x, const Rows y) const {
         constexpr std::array kernels{apply_along_axis<n, Pattern::none>,
                                      apply_along_axis<n, Pattern::mirrored>,
                                      apply_along_axis<n, Pattern::checkered>};
-        kernels[static_cast<int>(pattern_of(factor))](factor, n_inner, n_outer, x, y);
+        kernels[static_cast<int>(patterns[axis])](factor, n_inner, n_outer, x, y);
       });
     n_inner *= factor.rows();
     x = y;

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 namespace wavebound {
 
@@ -17,17 +18,20 @@ int n_shared_steps(const TimeScheme &scheme) {
   return scheme.before() + scheme.after() + 2;
 }
 
+template <std::size_t... lane>
+Pack strided_pack(const double *first, const Eigen::Index stride,
+                  std::index_sequence<lane...> /*lanes*/) {
+  return Pack{first[lane * stride]...};
+}
+
 void stream_transposed(const Matrix &steps, const Eigen::Index begin, const Eigen::Index end,
                        const Rows rows) {
   const double *entries = steps.data();
   const Eigen::Index n_rows = steps.rows();
   for (Eigen::Index row = begin; row < end; ++row)
-    for (int first = 0; first < steps_per_cache_line; first += lanes) {
-      Pack pack;
-      for (int lane = 0; lane < lanes; ++lane)
-        pack[lane] = entries[(first + lane) * n_rows + row];
-      stream_pack(rows[row] + first, pack);
-    }
+    for (int first = 0; first < steps_per_cache_line; first += lanes)
+      stream_pack(rows[row] + first, strided_pack(entries + first * n_rows + row, n_rows,
+                                                  std::make_index_sequence<lanes>()));
 }
 
 } // namespace
@@ -65,15 +69,23 @@ IntervalRange StepBlock::next_range(const Step begin, const TimeGrid &grid, cons
 void StepBlock::start(const IntervalRange &intervals) {
   const bool follows = n_filled > 0 && intervals.begin == range.end;
   n_filled = follows ? n_shared_steps(grid.scheme()) : 0;
-  const auto move_to_front = [&](double *steps) {
-    for (int column = 0; column < n_filled; ++column)
-      steps[column] = steps[range.size() + column];
-  };
+  n_waiting = n_filled % steps_per_cache_line;
+  // The steps that do not fill a cache line wait again, so that only whole lines are written.
+  const int n_whole = n_filled - n_waiting;
   for (auto &[name, field] : fields)
     for (const auto &[begin, size] : written)
-      for (Eigen::Index row = begin; row < begin + size; ++row)
-        move_to_front(field.steps.rows()[row]);
-  move_to_front(residuals.data());
+      for (Eigen::Index row = begin; row < begin + size && follows; ++row) {
+        constexpr int rows_ahead = 16;
+        double *const steps = field.steps.rows()[row];
+        const double *const shared = steps + range.size();
+        for (const int column : {0, n_filled / 2, n_filled - 1})
+          __builtin_prefetch(shared + rows_ahead * field.steps.rows().stride + column);
+        for (int column = 0; column < n_waiting; ++column)
+          field.waiting(row, column) = shared[n_whole + column];
+        for (int column = 0; column < n_whole; column += lanes)
+          stream_pack(steps + column, load_pack(shared + column));
+      }
+  std::copy_n(residuals.begin() + (follows ? range.size() : 0), n_filled, residuals.begin());
   range = intervals;
   energies.erase(energies.begin(), energies.upper_bound(range.begin));
 }
@@ -138,23 +150,15 @@ void StepBlock::push(const Input &step) {
     flush();
 }
 
+// The end of a block's last line gets earlier steps again.
 void StepBlock::flush() {
-  const int first = n_filled - n_waiting;
+  if (n_waiting == 0)
+    return;
   for (auto &[name, field] : fields) {
     const Rows rows = field.steps.rows();
-    const Matrix &steps = field.waiting;
-    for (const auto &[begin, size] : written) {
-      if (n_waiting == steps_per_cache_line) {
-        stream_transposed(steps, begin, begin + size, {rows.data + first, rows.stride, n_waiting});
-        continue;
-      }
-      for (Eigen::Index row = begin; row < begin + size && n_waiting > 0; ++row) {
-        double *line = rows[row] + first;
-        __builtin_prefetch(line + 32 * rows.stride, 1);
-        for (int step = 0; step < n_waiting; ++step)
-          line[step] = steps(row, step);
-      }
-    }
+    for (const auto &[begin, size] : written)
+      stream_transposed(field.waiting, begin, begin + size,
+                        {rows.data + n_filled - n_waiting, rows.stride, steps_per_cache_line});
   }
   finish_streaming();
   n_waiting = 0;

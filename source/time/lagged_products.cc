@@ -3,6 +3,7 @@
 #include <wavebound/lac/gram_factor.h>
 #include <wavebound/time/lagged_products.h>
 
+#include <algorithm>
 #include <utility>
 
 namespace wavebound {
@@ -14,19 +15,32 @@ constexpr int rows_per_chunk = 32;
 
 /// sums[lag − first_lag][i] += factor Σ x[row][i] y[row][i + lag]. The rows are summed apart from
 /// what is there, which keeps the chain of roundings short.
+///
+/// Loads that straddle two packs set the pace. So each one from y meets several packs of x, for the
+/// lags that differ by whole packs.
 template <int first_lag, int last_lag>
 void add_products(const ConstRows &x, const ConstRows &y, const int n_rows, const double factor,
                   const Rows &sums) {
   constexpr int n_lags = last_lag - first_lag + 1;
-  for (int i = 0; i < sums.width; i += lanes) {
+  constexpr int n_packs = (n_lags + lanes - 1) / lanes;
+  for (int i = 0; i < sums.width + (n_packs - 1) * lanes; i += lanes) {
+    int columns[n_packs];
+    for (int p = 0; p < n_packs; ++p)
+      columns[p] = std::clamp(i - p * lanes, 0, sums.width - lanes);
     Pack sum[n_lags] = {};
     for (int row = 0; row < n_rows; ++row) {
-      const Pack left = load_pack(x[row] + i);
-      for (int l = 0; l < n_lags; ++l)
-        sum[l] += left * load_pack(y[row] + i + first_lag + l);
+      Pack left[n_packs];
+      for (int p = 0; p < n_packs; ++p)
+        left[p] = load_pack(x[row] + columns[p]);
+      for (int shift = 0; shift < std::min(lanes, n_lags); ++shift) {
+        const Pack right = load_pack(y[row] + i + first_lag + shift);
+        for (int l = shift; l < n_lags; l += lanes)
+          sum[l] += left[l / lanes] * right;
+      }
     }
     for (int l = 0; l < n_lags; ++l)
-      store_pack(sums[l] + i, load_pack(sums[l] + i) + factor * sum[l]);
+      if (const int column = columns[l / lanes]; column == i - l / lanes * lanes)
+        store_pack(sums[l] + column, load_pack(sums[l] + column) + factor * sum[l]);
   }
 }
 

@@ -1,19 +1,16 @@
 #pragma once
 
-#include <wavebound/estimate/block_view.h>
-#include <wavebound/estimate/cell_residual.h>
 #include <wavebound/estimate/face_meter.h>
-#include <wavebound/estimate/products.h>
+#include <wavebound/estimate/field_meter.h>
 #include <wavebound/flux/equilibrator.h>
-#include <wavebound/time/difference_squares.h>
+#include <wavebound/flux/grid_flux.h>
 
 namespace wavebound {
 
 /// Equilibrates a block, and turns the fields on each cell into lagged products.
 ///
-/// The flux balances r = f − μ(A + γV), so that q = κ∇Y + σ measures the error in space. What is
-/// left of the equation is split by CellResidual, and what the kernel leaves of it in time is
-/// Φ(A) − v̇ + γ(Φ(V) − v). doc/guarantee.md, "The defects", says where each enters the bounds.
+/// The flux σ balances r = f − μ(A + γV), so that q = κ∇Y + σ measures the error in space.
+/// FieldMeter and FaceMeter measure the other defects.
 class CellMeter {
 public:
   struct Settings {
@@ -25,72 +22,57 @@ public:
     const BoundaryFlux *boundary_flux = nullptr;
   };
 
-  /// One cell's products. `growth` holds Σₙ over the block of ‖Δq‖², ‖Δ²q‖² and ‖Δo‖².
-  using Visitor =
-      std::function<void(std::size_t cell, const CellProducts &, const Eigen::Array3d &growth)>;
+  using Visitor = std::function<void(std::size_t cell, const CellProducts &)>;
 
   CellMeter(const Space &finite_element_space, const Load &source, const Settings &settings);
 
-  /// Returns this rank's share. Cells with p_K above `slow_time` leave their oscillation as a
-  /// source.
-  [[nodiscard]] DomainProducts measure(BlockView &block, double slow_time, const Visitor &visit);
+  /// Returns this rank's share, with the flux of GridFlux or that of the patches. Cells with p_K
+  /// above `slow_time` leave their oscillation as a source.
+  [[nodiscard]] DomainProducts measure(BlockView &block, bool on_grid, double slow_time,
+                                       const Visitor &visit);
 
-  [[nodiscard]] Equilibrator &equilibrator() { return flux; }
+  [[nodiscard]] Equilibrator &equilibrator();
 
 private:
-  /// What a cell needs again once its flux is complete.
-  struct Pending {
-    std::shared_ptr<const CellResidual> residual;
-    std::shared_ptr<const CellSource> source;
-  };
-  /// The cell at hand, with A and Ā = A + γV as coefficients of the modes.
-  struct Cell : Pending {
-    std::size_t index;
-    const CellFlux &flux;
-    ConstRows accelerations;
-    ConstRows damped_accelerations;
+  /// What only the flux on a grid needs.
+  struct Grid {
+    Grid(const Space &space, double &memory_budget);
+    GridFlux flux;
+    CellCondenser condenser;
+    SharedCache<CellMatrices> matrices;
+    /// Of the cells that wait for their flux.
+    std::vector<std::unique_ptr<CellProducts>> products, spare_products;
   };
 
-  /// Scratch rows with the width of the block at hand.
-  enum Scratch { nodal, first, second, third, velocities, accelerations, shifted, n_scratch };
+  void measure_by_patches(const std::vector<bool> &is_zero, const Visitor &visit);
+  void measure_on_grid(const std::vector<bool> &is_zero, const Visitor &visit);
+  void load_on_grid(std::size_t cell, const GridFlux::Data &data);
+
+  void measure_residual(ConstRows q, int n_coordinates, CellProducts &products);
+  void measure_mean(const CellResidual &residual, const CellFlux &flux);
+
+  enum Scratch { work, accelerations, velocities, n_scratch };
   [[nodiscard]] Rows rows(Scratch name) { return scratch[name].rows().narrowed(view->width()); }
-  /// The coefficients of the modes.
-  ConstRows gather_modes(BlockView::Gather field, std::size_t cell, Rows modes);
-
-  void load_cell(std::size_t cell, const CellFields &fields);
-  void measure_cell(const Cell &cell);
-  void measure_residual(const Cell &cell);
-  void measure_oscillation(const Cell &cell);
-  void measure_mean(const Cell &cell);
-  /// Returns Z.
-  [[nodiscard]] ConstRows measure_shift(const Cell &cell);
-  void measure_time_defect(const Cell &cell, ConstRows z);
-  /// Σₙ ‖Δx‖² over the intervals of the block.
-  [[nodiscard]] double squared_differences(const LaggedProducts &products) const;
 
   const Space &space;
   const Load &load;
   const TimeScheme &scheme;
   Settings options;
-  Equilibrator flux;
-  double residual_budget;
-  ModeProducts mode_products;
-  SharedCache<CellResidual> residuals;
-  KroneckerProduct to_modes;
+  double flux_budget;
+  std::optional<Equilibrator> patches;
+  std::optional<Grid> grid;
+  FaceBasis face_basis;
   /// From the moments of σ·n to minus the first moment of div σ.
   Matrix inflow;
-  /// Of Φ(V) and v.
-  DifferenceSquares velocity_defect;
+  FieldMeter fields;
   FaceMeter faces;
 
   /// Of the block at hand.
   BlockView *view = nullptr;
-  double slowest_flux = 0;
-  std::vector<Pending> pending;
+  std::vector<FieldMeter::Cell> pending;
   std::array<RowBuffer, n_scratch> scratch;
   CellProducts on_cell;
-  LaggedProducts curvature, part;
-  Eigen::Array3d growth;
+  LaggedProducts curvature;
   DomainProducts on_domain;
 };
 

@@ -33,6 +33,8 @@ public:
     std::vector<std::shared_ptr<FurtherDefects>> further_defects{};
     /// Null without a prescribed flux.
     const BoundaryFlux *boundary_flux = nullptr;
+    /// Takes the flux of GridFlux, which must fit, and the closed form of C.
+    bool on_grid = false;
   };
 
   /// The results at a step. Those of the estimate are up to it, for the first damping.

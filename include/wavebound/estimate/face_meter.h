@@ -19,13 +19,21 @@ public:
   FaceMeter(const Space &finite_element_space, const FaceBasis &face_basis, const TimeGrid &grid,
             const BoundaryFlux *boundary_flux);
 
-  /// Gives the equilibration what it needs on a cell's faces.
-  void load(BlockView &block, std::size_t cell, const CellFields &fields) const;
+  /// Gives the equilibration what it needs on a cell's faces, as in CellFields.
+  void load(BlockView &block, std::size_t cell, Rows velocities, Inflows &inflows) const;
+  /// Adds the moments of σ·n that follow from those.
+  void add_outflow(std::size_t cell, ConstRows velocities, const Inflows &inflows,
+                   Rows normal_moments) const;
+
+  /// As in CellFlux.
+  struct Flux {
+    ConstRows normal_moments, velocities;
+    const Inflows &inflows;
+  };
 
   /// A and Z are coefficients of the modes. Z is only given for the bounds.
-  void measure(const BlockView &block, std::size_t cell, const CellFlux &flux,
-               ConstRows accelerations, std::optional<ConstRows> z, CellProducts &on_cell,
-               DomainProducts &on_domain) const;
+  void measure(const BlockView &block, std::size_t cell, const Flux &flux, ConstRows accelerations,
+               std::optional<ConstRows> z, CellProducts &on_cell, DomainProducts &on_domain) const;
 
 private:
   const Space &space;

@@ -31,6 +31,11 @@ struct CellProducts {
   CellProducts(const int lag, const int n_columns)
       : flux(lag, 2, 2, n_columns), oscillation(lag, n_columns), boundary(2, 2, 2, n_columns) {}
 
+  /// The estimate of leapfrog needs only the parabola through three steps.
+  static int longest_lag(const TimeScheme &scheme, const bool with_bounds) {
+    return with_bounds || !scheme.is_leapfrog() ? scheme.kernel.size() - 1 : 2;
+  }
+
   /// Of q and, with leapfrog, ∇A.
   PairProducts flux;
   LaggedProducts oscillation;
@@ -39,6 +44,8 @@ struct CellProducts {
   bool oscillates = false;
   bool absorbs = false;
   double poincare_constant = 0;
+  /// Σₙ over the block of ‖Δq‖², ‖Δ²q‖² and ‖Δo‖².
+  Eigen::Array3d growth = Eigen::Array3d::Zero();
 };
 
 /// Summed over the cells. Δ marks those that hold forward differences.

@@ -56,6 +56,8 @@ public:
   [[nodiscard]] bool absorbs(const std::size_t cell, const int face) const {
     return condition(cell, face) == BoundaryCondition::absorbing;
   }
+  /// On any face.
+  [[nodiscard]] bool absorbs(std::size_t cell) const;
 
   /// For an absorbing face of an owned cell.
   [[nodiscard]] const FaceRule &face_rule(const std::size_t cell, const int face) const {

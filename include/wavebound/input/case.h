@@ -18,6 +18,7 @@ enum class Benchmark { none, standing, propagating };
 enum class Equation { shear, acoustic };
 enum class Measure { damped, peak };
 enum class Compute { none, estimate, bound };
+enum class FluxMethod { automatic, patches, axes };
 
 /// How a study shortens the step with the mesh size: τ ∝ h, or τ² ∝ h³.
 enum class StepScaling { linear, three_halves };
@@ -101,6 +102,7 @@ struct Case {
   /// False if the damping is the default, 1 / final time.
   bool dampings_given = false;
   Compute compute = Compute::bound;
+  FluxMethod flux = FluxMethod::automatic;
 
   RefinementSettings refinement;
   /// If any key of the section Study is set. Its lists of degrees and fractions are never empty.

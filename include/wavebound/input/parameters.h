@@ -55,6 +55,7 @@ enum class Key {
   // Estimator
   damping,
   compute,
+  equilibration,
   // Refinement
   tolerance,
   measure,
