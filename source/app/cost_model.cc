@@ -44,7 +44,7 @@ double expected_seconds(const MeshSize &mesh, const Choice &choice, const double
   const double iterations = choice.lumped ? 0 : type.simplex && type.dim == 3 ? 11 : 5;
   const double solver = n_stages * (product + iterations * (product + 2 * n) + 2 * n);
   const double flux = is_dense ? (type.simplex ? 0.5 : 0.25) * type.dim * n * n + 12 * n * type.dim
-                               : 8 * n * type.dim;
+                               : (mesh.is_grid && choice.lumped ? 4 : 8) * n * type.dim;
   const double estimator = (25. * type.dim + flux) * (choice.time_order == 2 ? 1 : 1.15);
 
   // Building the matrices of a cell, which is done again for each block where they do not fit.

@@ -103,9 +103,11 @@ MemoryPlan::MemoryPlan(const Case &given, const int n_ranks) {
   const double kept = unshared > 2 * matrix_budget ? 0 : std::min(unshared, matrix_budget);
   // The cells that a sweep has begun and not finished.
   const double n_open = estimates ? (type.simplex ? 3 : 2) * std::pow(cells, 1 - 1. / type.dim) : 0;
-  const double front = n_open * ((may_compress ? 16 : 48) * nodes_per_cell * n_columns +
+  const bool is_grid = given.box && !type.simplex && !varies && given.discretization.lumped &&
+                       !given.refine_where && given.flux != FluxMethod::patches;
+  const double front = n_open * ((may_compress || is_grid ? 16 : 48) * nodes_per_cell * n_columns +
                                  (unshared > kept ? matrices : 0));
-  const double multigrid = given.compute == Compute::bound ? 200 * nodes_per_cell : 0;
+  const double multigrid = given.compute == Compute::bound && !is_grid ? 200 * nodes_per_cell : 0;
   const double coefficients =
       !varies ? 0 : nodes_per_cell * (type.simplex ? 16 * nodes_per_cell : 30 << type.dim);
   constexpr double libraries = 2e8;

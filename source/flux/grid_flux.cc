@@ -157,6 +157,18 @@ void GridFlux::count_settled_face(const std::size_t cell) {
     ready.push_back(cell);
 }
 
+void GridFlux::drain(const std::size_t cell) {
+  const Rows moments = open_cells[cell]->buffer.rows();
+  for (int face = 0; face + 2 < space.cell_type().n_faces(); ++face)
+    if (neighbours[cell][face] == free_side) {
+      const int axis = face / 2;
+      lines.evaluate(axis, moments, waiting(cell, 0));
+      zero_rows(waiting(cell, 1 - face % 2), n_per_face);
+      lines.lift(axis, sizes_of(cell).conductivities[axis], waiting(cell, 0), moments);
+      add_rows(1, waiting(cell, 0), on_face(cell, 2 * axis), 2 * n_per_face);
+    }
+}
+
 void GridFlux::equilibrate(const int width,
                            const std::function<void(std::size_t, const Data &)> &load,
                            const Consumer &consume, const std::vector<bool> &is_zero) {
@@ -180,8 +192,10 @@ void GridFlux::equilibrate(const int width,
         begin_axis(cell);
         continue;
       }
-      if (cell < space.n_owned_cells())
+      if (cell < space.n_owned_cells()) {
+        drain(cell);
         consume(cell, {on_face(cell, 0), state.buffer.rows()});
+      }
       spare_cells.push_back(std::move(open_cells[cell]));
     }
   }

@@ -17,30 +17,36 @@ constexpr int rows_per_chunk = 32;
 /// what is there, which keeps the chain of roundings short.
 ///
 /// Loads that straddle two packs set the pace. So each one from y meets several packs of x, for the
-/// lags that differ by whole packs.
+/// lags that differ by whole packs. With few lags, several packs of y keep the sums independent.
 template <int first_lag, int last_lag>
 void add_products(const ConstRows &x, const ConstRows &y, const int n_rows, const double factor,
                   const Rows &sums) {
   constexpr int n_lags = last_lag - first_lag + 1;
-  constexpr int n_packs = (n_lags + lanes - 1) / lanes;
-  for (int i = 0; i < sums.width + (n_packs - 1) * lanes; i += lanes) {
-    int columns[n_packs];
-    for (int p = 0; p < n_packs; ++p)
-      columns[p] = std::clamp(i - p * lanes, 0, sums.width - lanes);
-    Pack sum[n_lags] = {};
-    for (int row = 0; row < n_rows; ++row) {
-      Pack left[n_packs];
-      for (int p = 0; p < n_packs; ++p)
-        left[p] = load_pack(x[row] + columns[p]);
-      for (int shift = 0; shift < std::min(lanes, n_lags); ++shift) {
-        const Pack right = load_pack(y[row] + i + first_lag + shift);
-        for (int l = shift; l < n_lags; l += lanes)
-          sum[l] += left[l / lanes] * right;
-      }
+  constexpr int n_left = (n_lags + lanes - 1) / lanes;
+  constexpr int n_right = n_lags <= 5 ? 2 : 1;
+  const int last = sums.width + (n_left - 2) * lanes;
+  for (int first = 0; first <= last; first += n_right * lanes) {
+    int left_columns[n_right][n_left];
+    int right_columns[n_right];
+    for (int r = 0; r < n_right; ++r) {
+      right_columns[r] = std::min(first + r * lanes, last) + first_lag;
+      for (int p = 0; p < n_left; ++p)
+        left_columns[r][p] = std::clamp(first + (r - p) * lanes, 0, sums.width - lanes);
     }
-    for (int l = 0; l < n_lags; ++l)
-      if (const int column = columns[l / lanes]; column == i - l / lanes * lanes)
-        store_pack(sums[l] + column, load_pack(sums[l] + column) + factor * sum[l]);
+
+    Pack sum[n_right][n_lags] = {};
+    for (int row = 0; row < n_rows; ++row)
+      for (int r = 0; r < n_right; ++r)
+        for (int shift = 0; shift < std::min(lanes, n_lags); ++shift) {
+          const Pack right = load_pack(y[row] + right_columns[r] + shift);
+          for (int l = shift; l < n_lags; l += lanes)
+            sum[r][l] += load_pack(x[row] + left_columns[r][l / lanes]) * right;
+        }
+
+    for (int r = 0; r < n_right; ++r)
+      for (int l = 0; l < n_lags; ++l)
+        if (const int i = left_columns[r][l / lanes]; i == first + (r - l / lanes) * lanes)
+          store_pack(sums[l] + i, load_pack(sums[l] + i) + factor * sum[r][l]);
   }
 }
 

@@ -22,6 +22,12 @@ class Draw:
         self.counts = self.random.integers(2, most_cells + 1, self.dim)
         self.counts[0] += self.counts[0] % 2
         self.fraction = self.random.uniform(0.7, 0.99)
+        self.is_grid = False
+
+    def use_grid(self):
+        self.cell_type = ["line", "quadrilateral", "hexahedron"][self.dim - 1]
+        self.is_grid, self.lumped = True, self.chance(0.7)
+        self.degrees = sorted(set(self.random.integers(1, HIGHEST_DEGREE[self.cell_type] + 1, 2)))
 
     def chance(self, probability):
         return self.random.random() < probability
@@ -32,6 +38,8 @@ class Draw:
     def mesh(self, lengths):
         lower = np.array([-lengths[0] / 2, 0, 0])[:self.dim]
         grid = Grid(self.cell_type, self.counts, lower, lower + lengths)
+        if self.is_grid:
+            return grid.grade(self.random).write(self.directory, lambda c: 1 + (c[0] > 0))
         if self.chance(0.75):
             on_interface = np.abs(grid.points[:, 0]) < 1e-9 * lengths[0]
             grid.distort(self.random).points[on_interface, 0] = 0
@@ -92,7 +100,7 @@ def layers(draw):
     """
     lengths = draw.spread(0.1, 10) * (draw.spread(0.03, 1, draw.dim) if draw.chance(0.3)
                                       else draw.spread(0.6, 1, draw.dim))
-    contrast = draw.random.choice([1, 10, 1e4, 1e8])
+    contrast = 1 if draw.is_grid else draw.random.choice([1, 10, 1e4, 1e8])
     mu, kappa = draw.spread(1, contrast, (2, 2)) * draw.spread(1e-3, 1e3, (2, 1))
     speeds = np.sqrt(kappa / mu)
     final_time = draw.duration(lengths, speeds.max())
@@ -187,7 +195,14 @@ def graded_medium(draw):
                         f" + {number}*{kappa_slope}*sin({number}*x)*{across}"}
 
 
-KINDS = [layers, open_channel, plane_wave, layers, graded_medium]
+def uniform_box(draw):
+    """One of the kinds above on a graded grid of rectangles, whose flux needs no patches."""
+    draw.use_grid()
+    return [layers, open_channel, plane_wave][draw.random.integers(3)](draw) | {
+        "Estimator/Equilibration": "axes"}
+
+
+KINDS = [layers, open_channel, plane_wave, layers, graded_medium, uniform_box]
 
 
 def draw_case(seed, directory):

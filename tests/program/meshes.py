@@ -54,6 +54,15 @@ class Grid:
         self.points += shifts * ~self.on_side.any(axis=2)
         return self
 
+    def grade(self, random):
+        """Moves the inner planes of vertices at random, so that rectangles stay rectangles."""
+        for axis, spacing in enumerate(self.spacing):
+            _, planes = np.unique(self.points[:, axis], return_inverse=True)
+            shifts = random.uniform(-0.4, 0.4, planes.max() + 1) * spacing
+            shifts[[0, -1]] = 0
+            self.points[:, axis] += shifts[planes]
+        return self
+
     def boundary(self):
         """Each boundary face with its tag: the number of a side of the box, or 7."""
         local = (list(itertools.combinations(range(self.dim + 1), self.dim)) if self.simplex

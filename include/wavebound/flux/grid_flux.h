@@ -65,6 +65,8 @@ private:
   void begin_axis(std::size_t cell);
   void settle_between(std::size_t lower, std::size_t upper);
   void count_settled_face(std::size_t cell);
+  /// Lets out through the Dirichlet faces what later axes have left at their nodes.
+  void drain(std::size_t cell);
 
   [[nodiscard]] Rows on_face(std::size_t cell, int face) const;
   [[nodiscard]] Rows waiting(std::size_t cell, int side) const;
