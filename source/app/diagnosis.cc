@@ -92,6 +92,10 @@ Summary::Plan describe_plan(const Case &given, const Resolution &resolution) {
   plan.points_per_wavelength = resolution.points_per_wavelength;
   if (const auto &tolerance = given.refinement.tolerance)
     plan.tolerance = {given.refinement.measure == Measure::peak ? "peak" : "damped", *tolerance};
+  if (!given.mesh.curved_nodes.empty())
+    plan.conditions.emplace_back(
+        "It is for the domain as meshed, with curved cells of second order. "
+        "Their distance from the true shape is not counted.");
   if (has_condition(given, BoundaryCondition::absorbing))
     plan.conditions.emplace_back("It is for the problem with these absorbing boundaries. What they "
                                  "reflect, and an open medium would not, is not counted.");

@@ -36,7 +36,8 @@ double count_shapes(const CoarseMesh &mesh, const double n_cells) {
   double n_distorted = 0;
   double n_sampled = 0;
   for (std::size_t c = 0; c < mesh.cells.size(); c += stride, ++n_sampled) {
-    const CellGeometry geometry(mesh.type, corners_of(mesh, mesh.cells[c]).data());
+    const CellMap map = map_of(mesh, mesh.cells[c]);
+    const CellGeometry geometry(mesh.type, map.corners.data(), map.curve());
     if (geometry.is_affine())
       affine.insert(geometry.hash());
     else

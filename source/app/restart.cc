@@ -1,6 +1,7 @@
 #include <wavebound/app/restart.h>
 #include <wavebound/base/format.h>
 #include <wavebound/base/hash.h>
+#include <wavebound/mesh/cell_map.h>
 #include <wavebound/problem/medium.h>
 #include <wavebound/stepping/time_loop.h>
 
@@ -24,6 +25,9 @@ std::uint64_t mesh_fingerprint(const Case &given) {
   for (const auto &cell : mesh.cells)
     for (int corner = 0; corner < mesh.type.n_corners(); ++corner)
       hash = mix_reals(hash, mesh.vertices[cell.vertices[corner]]);
+  for (std::size_t cell = 0; cell < mesh.cells.size() && !mesh.curved_nodes.empty(); ++cell)
+    for (const Point &point : map_of(mesh, mesh.cells[cell]).hull())
+      hash = mix_reals(hash, point);
   for (const CellKey &key : mesh.refined_cells)
     hash = mix(mix(hash, key.coarse_cell), key.path);
   return hash;

@@ -5,18 +5,6 @@
 
 namespace wavebound {
 
-namespace {
-
-/// The measure of a bilinear face is convex, so it peaks at a corner.
-double largest_face_measure(const CellType &type, const CellGeometry &geometry, const int face) {
-  double largest = 0;
-  for (const int corner : type.face_corners(face))
-    largest = std::max(largest, geometry.face_measure(face, type.corner(corner)));
-  return largest;
-}
-
-} // namespace
-
 double projection_constant(const Space &space) {
   return space.max_over_cells(
       [&](const CellClass &cell) { return projection_constant(space.element(), cell); });
@@ -36,7 +24,7 @@ DualityConstants duality_constants(const Space &space, const double constant) {
     double areas = 0;
     for (int face = 0; face < type.n_faces(); ++face)
       if (space.absorbs(cell, face))
-        areas += largest_face_measure(type, properties.geometry, face);
+        areas += properties.largest_face_measure(face);
     if (areas == 0)
       continue;
     const double m = type.simplex ? type.dim : 1;

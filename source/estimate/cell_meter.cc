@@ -30,9 +30,9 @@ CellMeter::CellMeter(const Space &finite_element_space, const Load &source,
               options.n_columns),
       curvature(scheme.kernel.size() - 3, options.n_columns, 2), part(on_cell.oscillation),
       on_domain(scheme, options.n_columns) {
-  const int dim = space.cell_type().dim;
-  const std::size_t most_rows = flux.max_coordinates() +
-                                power(space.element().degree() + dim, dim) +
+  // The modes and the higher ones have at most this many degrees along an axis.
+  const int n_degrees = std::max(space.element().degree() + 3, 6);
+  const std::size_t most_rows = flux.max_coordinates() + power(n_degrees, space.cell_type().dim) +
                                 (load.is_separable() ? load.formulas().terms.size()
                                                      : static_cast<std::size_t>(options.n_columns));
   scratch.fill(RowBuffer(most_rows, options.n_columns));

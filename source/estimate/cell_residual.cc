@@ -24,7 +24,12 @@ RowMatrix true_mass(const Element &element, const CellClass &cell, ModeProducts 
 /// The rule that integrates the square of μ det J times a polynomial of the element.
 const Element::Tables &tables_for_rest(const Element &element, const CellClass &cell) {
   return element.tables(element.degree() + cell.density_degree() +
-                        (cell.geometry.is_affine() ? 1 : element.type().dim));
+                        cell.geometry.determinant_degree() + 1);
+}
+
+Matrix higher_modes_on(const Element &element, const CellClass &cell, const Quadrature &rule) {
+  return higher_modes(element.type(), element.degree(),
+                      n_higher_degrees(cell.geometry, element.degree()), rule.points);
 }
 
 /// What the modes, and on a distorted cell the higher ones, leave of μ det J χⱼ.
@@ -38,7 +43,7 @@ RowMatrix mass_beyond(const Element &element, const CellClass &cell) {
   };
   take_out(tables.modes);
   if (!cell.geometry.is_affine())
-    take_out(higher_modes(element.type(), element.degree(), tables.rule.points));
+    take_out(higher_modes_on(element, cell, tables.rule));
   return gram_factor(rest.transpose() * rest);
 }
 
@@ -52,7 +57,7 @@ RowMatrix higher_mass(const Element &element, const CellClass &cell) {
   const auto &tables = tables_for_rest(element, cell);
   const Vector weights = tables.rule.weights.cwiseProduct(cell.masses(tables.rule.points));
   const Matrix weighted = weights.asDiagonal() * tables.modes;
-  return higher_modes(element.type(), element.degree(), tables.rule.points).transpose() * weighted;
+  return higher_modes_on(element, cell, tables.rule).transpose() * weighted;
 }
 
 } // namespace
@@ -80,7 +85,7 @@ CellResidual::CellResidual(const Space &space, const CellClass &cell, const Cell
   negative_mass = {-used, sparse};
 
   const CellGeometry &geometry = cell.geometry;
-  const Quadrature &rule = element.tables(2).rule;
+  const Quadrature &rule = element.tables(std::max(2, geometry.determinant_degree() / 2 + 1)).rule;
   const double mean_determinant =
       rule.weights.dot(geometry.determinants(rule.points)) / rule.weights.sum();
   const Interval masses = cell.mass_range();
@@ -91,7 +96,8 @@ CellResidual::CellResidual(const Space &space, const CellClass &cell, const Cell
 
   if (!geometry.is_affine())
     higher = {-higher_mass(element, cell), false};
-  if (cell.density_degree() > 0)
+  if (cell.density_degree() > 0 ||
+      geometry.determinant_degree() > n_higher_degrees(geometry, element.degree()))
     beyond = {mass_beyond(element, cell), false};
   if (!uniform)
     mass_factor = {gram_factor(exact), false};
@@ -124,8 +130,7 @@ void CellResidual::set_damping(const Space &space, const CellClass &cell,
   const Element &element = space.element();
   damping = Matrix(used_mass).llt().solve(
       Matrix(modal_damping(element, cell, space.is_lumped()) * element.to_nodes()));
-  const int weight_degree =
-      cell.density_degree() + (cell.geometry.is_affine() ? 0 : element.type().dim - 1);
+  const int weight_degree = cell.density_degree() + cell.geometry.determinant_degree();
   const auto &tables =
       element.tables(element.degree() + cell.attenuation_degree() + weight_degree / 2 + 1);
   const auto &[points, rule_weights] = tables.rule;

@@ -37,8 +37,7 @@ int DirichletDefects::survey_faces(const TimeGrid &grid) {
     for (int face = 0; face < type.n_faces(); ++face)
       if (const int index = values.formula_of(cell, face); index != BoundaryData::none) {
         const BoundaryFormula &formula = values.formulas()[index];
-        const auto survey =
-            formula.survey(face_vertices(space, cell, face), {0, grid.final_time()});
+        const auto survey = formula.survey(face_hull(space, cell, face), {0, grid.final_time()});
         const auto &rule = space.element().face().tables(space.element().degree() + 4).rule;
         rough.update(survey.roughness);
         jump.update(formula.largest_jump(

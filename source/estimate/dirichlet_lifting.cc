@@ -162,11 +162,20 @@ DirichletLifting::Matrices DirichletLifting::integrate(const std::size_t cell,
   for (int face = 0; face < space.cell_type().n_faces(); ++face)
     if (space.absorbs(cell, face)) {
       const Matrix trace = to_nodes(fine.face_nodes(face), Eigen::all);
-      absorbed += trace.transpose() * face_impedance(fine, properties, face, false) * trace;
+      // No rule is exact on a curved face.
+      const Matrix impedance =
+          properties.geometry.is_curved()
+              ? Matrix(space.face_rule(cell, face).largest_weight * fine.face().mass())
+              : face_impedance(fine, properties, face, false);
+      absorbed += trace.transpose() * impedance * trace;
     }
+  // The solver's rule misses at most this factor of ‖∇c‖², in which κ is at most its largest value.
+  const double largest_stiffness =
+      properties.stiffness_range().upper *
+      (properties.geometry.is_affine() ? 1 : rule_inflation(properties.rule_error));
   return {std::move(to_nodes),
           gram_factor(properties.density_range().upper * values.transpose() * values),
-          gram_factor(properties.stiffness_range().upper * gradients.transpose() * gradients),
+          gram_factor(largest_stiffness * gradients.transpose() * gradients),
           absorbed.isZero(0) ? RowMatrix(0, values.cols()) : gram_factor(absorbed),
           space.element().shapes(points)};
 }

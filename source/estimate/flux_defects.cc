@@ -10,10 +10,7 @@ double least_volume(const Element &element, const CellClass &cell) {
 /// C_F², with ‖v − mean‖² on the face at most C_F² ‖∇v‖² on the cell.
 double squared_trace_constant(const Element &element, const CellClass &cell, const int face) {
   const CellType &type = element.type();
-  double measure = 0;
-  for (const int corner : type.face_corners(face))
-    measure = std::max(measure, cell.geometry.face_measure(face, type.corner(corner)));
-  const double area = measure / std::pow(element.face().constant_mode(), 2);
+  const double area = cell.largest_face_measure(face) / std::pow(element.face().constant_mode(), 2);
   const double m = type.simplex ? type.dim : 1;
   return area / least_volume(element, cell) * std::pow(cell.poincare_constant(), 2) *
          (1 + 2 * M_PI / m);
@@ -33,7 +30,7 @@ void FluxDefects::add(const StepBlock &block, std::vector<IntervalTerms> &terms,
     for (const BoundaryFlux::Face &face : data.faces()) {
       if (face.cell >= space.n_owned_cells())
         break;
-      const auto survey = face.formula->survey(face_vertices(space, face.cell, face.number),
+      const auto survey = face.formula->survey(face_hull(space, face.cell, face.number),
                                                BlockRule::span(grid, range));
       if (plain.is_cut_by(survey.panels))
         measure(face, range, BlockRule(grid, range, survey.panels), squares);

@@ -16,13 +16,10 @@ double relative_gap(const double ratio) {
 
 /// A matrix G with |G g|² ≥ det J |J⁻ᵀg|² all over the cell, which is equality if that is affine.
 ///
-/// With A = J J₀⁻¹ for the centre's J₀, ‖A⁻¹‖ ≤ ‖A‖^(dim − 1) / det A, and ‖A‖ peaks at a corner.
+/// With A = J J₀⁻¹ for the centre's J₀, ‖A⁻¹‖ ≤ ‖A‖^(dim − 1) / det A.
 Eigen::Matrix3d gradient_majorant(const CellType &type, const CellGeometry &geometry) {
-  const Eigen::Matrix3d inverse = geometry.jacobian({0.5, 0.5, 0.5}).inverse();
-  double stretch = 1;
-  for (int corner = 0; corner < type.n_corners() && !geometry.is_affine(); ++corner)
-    stretch = std::max(
-        stretch, Eigen::Matrix3d(geometry.jacobian(type.corner(corner)) * inverse).operatorNorm());
+  const Eigen::Matrix3d inverse = geometry.jacobian(type.centre()).inverse();
+  const double stretch = geometry.is_affine() ? 1 : geometry.largest_stretch(inverse);
   return std::pow(stretch, type.dim - 1) / inverse.determinant() /
          std::sqrt(geometry.min_determinant()) * inverse.transpose();
 }

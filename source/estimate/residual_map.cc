@@ -37,7 +37,12 @@ public:
     // The linear function that has the same mean derivatives on the reference cell.
     const Matrix to_slope = Matrix(mean_slopes * coordinates).inverse() * mean_slopes;
     const Matrix gradient = flux.matrices.gradient.dense();
-    const Matrix rows = gradient - Matrix(gradient * coordinates) * to_slope;
+    // A curved cell of degree 1 has no linear functions, and takes c = 0.
+    const bool has_linear_functions =
+        element.degree() > 1 || !space.cell_class(cell).geometry.is_curved();
+    const Matrix rows = has_linear_functions
+                            ? Matrix(gradient - Matrix(gradient * coordinates) * to_slope)
+                            : gradient;
     const Matrix values = rows * Matrix(as_matrix(flux.coefficients, element.size(), width));
     const double factor = 2 * space.cell_class(cell).rule_error;
     return factor * (factor + 1. / (element.degree() + 1)) *

@@ -9,6 +9,18 @@
 
 namespace wavebound {
 
+namespace {
+
+/// m, where J σ̂ + κ adj(J)ᵀ ∇̂v has the degree k + m, if the cell is not affine and κ has degree p.
+int flux_degree_excess(const CellGeometry &geometry, const int p) {
+  if (!geometry.is_curved())
+    return p + 1;
+  const CellType &type = geometry.cell_type();
+  return std::max(2, p + (type.simplex ? type.dim - 2 : 2 * type.dim - 3));
+}
+
+} // namespace
+
 // The norm of a flux integrates a square of degree 2(k + m) over w = κ det J. The degrees that a
 // rule has to spare approximate 1/w.
 void CellClass::choose_rule(const CellType &type) {
@@ -32,13 +44,17 @@ void CellClass::choose_rule(const CellType &type) {
   // the distance to its pole.
   const double root = std::sqrt(geometry.max_determinant() / geometry.min_determinant());
   const double needed = root < 1.01 ? 2 : std::log(1e-3) / (2 * std::log((root - 1) / (root + 1)));
-  const int w_degree = p + type.dim - 1;
-  const auto w = [&](const std::vector<Point> &points) -> Vector {
+  const int m = flux_degree_excess(geometry, p);
+  const int w_degree = p + geometry.determinant_degree();
+  // The rule of a simplex is a tensor product on the cube that collapses to it.
+  const auto w = [&](std::vector<Point> points) -> Vector {
+    for (Point &point : points)
+      point = type.from_cube(point);
     return stiffnesses(points).cwiseProduct(geometry.determinants(points));
   };
-  extra_points = static_cast<int>(std::clamp(std::ceil(needed), p + 2., 1. * most_extra_points));
+  extra_points = static_cast<int>(std::clamp(std::ceil(needed), m + 1., 1. * most_extra_points));
   for (;; ++extra_points) {
-    const int spare = 2 * (extra_points - p) - 3;
+    const int spare = 2 * (extra_points - m) - 1;
     rule_error = reciprocal_error(range, spare / w_degree);
     if (rule_error > 1e-6)
       rule_error = std::min(rule_error, reciprocal_error(type.dim, w_degree, w, spare));
@@ -56,7 +72,14 @@ int CellClass::n_stiffness_points(const Element &element) const {
 
 int CellClass::n_mass_points(const Element &element) const {
   const int k = element.degree();
-  return std::max(k + 2, medium ? (3 * k + element.type().dim + 1) / 2 : 0);
+  const int of_determinant =
+      geometry.is_curved() ? geometry.determinant_degree() : element.type().dim - 1;
+  return std::max(k + 2, k + 1 + ((medium ? k : 0) + of_determinant) / 2);
+}
+
+int CellClass::n_data_points(const int degree) const {
+  return geometry.is_curved() ? std::max(n_gauss_points(degree), geometry.determinant_degree() + 1)
+                              : degree + 3;
 }
 
 Interval CellClass::density_range() const {
@@ -95,6 +118,26 @@ Vector CellClass::face_weights(const int face, const std::vector<Point> &points)
   for (Eigen::Index q = 0; q < weights.size(); ++q)
     weights[q] *= geometry.face_measure(face, points[q]);
   return weights;
+}
+
+double CellClass::largest_face_measure(const int face) const {
+  const CellType &type = geometry.cell_type();
+  if (geometry.is_curved()) {
+    const auto squares = [&](const std::vector<Point> &at) {
+      Vector values(at.size());
+      Eigen::Index q = 0;
+      for (const Point &point : on_face(type, face, at))
+        values[q++] = std::pow(geometry.face_measure(face, point), 2);
+      return values;
+    };
+    return std::sqrt(
+        polynomial_range(face_type(type), geometry.squared_measure_degree(), squares).upper);
+  }
+  // The measure of a bilinear face is convex along each axis, so it peaks at a corner.
+  double largest = 0;
+  for (const int corner : type.face_corners(face))
+    largest = std::max(largest, geometry.face_measure(face, type.corner(corner)));
+  return largest;
 }
 
 bool CellClass::operator==(const CellClass &other) const {

@@ -143,9 +143,12 @@ CellRecords distribute_dofs(const DistributedMesh &mesh, const Element &element)
   };
   // Every supported version of deal.II has simplices up to this degree.
   constexpr int highest_simplex_degree = 2;
-  if (!element.type().simplex || element.degree() <= highest_simplex_degree)
-    return by_deal_ii(element);
-  return number_simplex_nodes(mesh.communicator(), by_deal_ii(Element(element.type(), 1)), element);
+  CellRecords records = !element.type().simplex || element.degree() <= highest_simplex_degree
+                            ? by_deal_ii(element)
+                            : number_simplex_nodes(mesh.communicator(),
+                                                   by_deal_ii(Element(element.type(), 1)), element);
+  records.bends = mesh.bends();
+  return records;
 }
 
 } // namespace wavebound

@@ -13,15 +13,17 @@ FaceRule FaceRules::choose(const CellClass &cell, const int face) {
     return cell.face_weights(face, on_face(type, face, points));
   };
   // ω² is a polynomial, even where ω is not.
-  const bool is_bilinear = type.dim == 3 && !cell.geometry.is_affine();
+  const int measure_degree = cell.geometry.squared_measure_degree();
   const int square_degree =
-      type.dim == 1 ? 0 : cell.density_degree() + cell.stiffness_degree() + (is_bilinear ? 2 : 0);
+      type.dim == 1 ? 0 : cell.density_degree() + cell.stiffness_degree() + measure_degree;
   const Interval squares = polynomial_range(face_type(type), square_degree, [&](const auto &at) {
     return Vector(weights(at).cwiseAbs2());
   });
+  // The measure is at least det J / ‖J‖.
   const double least_measure =
-      is_bilinear ? cell.geometry.min_determinant() / cell.geometry.poincare_diameter()
-                  : cell.geometry.face_measure(face, on_face(type, face, {Point{}})[0]);
+      measure_degree > 0 ? cell.geometry.min_determinant() /
+                               cell.geometry.largest_stretch(Eigen::Matrix3d::Identity())
+                         : cell.geometry.face_measure(face, on_face(type, face, {Point{}})[0]);
   const double most = std::sqrt(squares.upper);
   const double least = std::max(
       std::sqrt(std::max(squares.lower, 0.)),

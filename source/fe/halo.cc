@@ -91,6 +91,22 @@ std::vector<std::pair<std::uint64_t, std::size_t>> order_in_slabs(const std::vec
   return order;
 }
 
+/// Appends the bends of the halo cells, which arrive in the order of those cells.
+void append_bends(CellRecords &records, const std::size_t n_owned, const GhostExchange::Lists &sent,
+                  const Communicator &comm) {
+  std::map<int, std::vector<Bend>> bends;
+  for (const auto &[rank, list] : sent)
+    for (const unsigned int c : list)
+      if (records.cells[c].bend != MeshCell::straight)
+        bends[rank].push_back(records.bends[records.cells[c].bend]);
+  auto next = static_cast<int>(records.bends.size());
+  for (const auto &[rank, list] : comm.exchange(bends))
+    records.bends.insert(records.bends.end(), list.begin(), list.end());
+  for (std::size_t c = n_owned; c < records.cells.size(); ++c)
+    if (records.cells[c].bend != MeshCell::straight)
+      records.cells[c].bend = next++;
+}
+
 } // namespace
 
 void sort_along_curve(CellRecords &records, const Element &element) {
@@ -159,11 +175,13 @@ GhostExchange append_halo(CellRecords &records, const Element &element, const Co
   }
 
   GhostExchange::Lists received;
+  const std::size_t n_owned = records.cells.size();
   for (const auto &[rank, list] : comm.exchange(cells)) {
     received[rank].resize(list.size());
     std::iota(received[rank].begin(), received[rank].end(), records.cells.size());
     records.cells.insert(records.cells.end(), list.begin(), list.end());
   }
+  append_bends(records, n_owned, sent, comm);
   for (const auto &[rank, list] : comm.exchange(dofs))
     records.dofs.insert(records.dofs.end(), list.begin(), list.end());
   for (const auto &[rank, list] : comm.exchange(constraints)) {

@@ -38,10 +38,10 @@ MediumFit::MediumFit(const Medium &given, const Element &element)
   sponge_faces.emplace(boxes);
 }
 
-std::vector<Point> MediumFit::images(const MeshCell &cell, const PolynomialFit &of) const {
+std::vector<Point> MediumFit::images(const CellMap &map, const PolynomialFit &of) const {
   std::vector<Point> points = of.rule().points;
   for (Point &point : points)
-    point = interpolate(type, cell.corners.data(), point);
+    point = map.bend ? map(point) : interpolate(type, map.corners.data(), point);
   return points;
 }
 
@@ -61,14 +61,13 @@ Vector MediumFit::fit_as_square(const Vector &values) {
   return fit(values.cwiseSqrt(), std::max(degree / 2, 1)).values(fit.rule().points).cwiseAbs2();
 }
 
-Vector MediumFit::fit_sponge(const MeshCell &cell) {
+Vector MediumFit::fit_sponge(const CellMap &map, const RegionMedium &region) {
   const Sponge &sponge = *medium.sponge;
-  const auto &near =
-      sponge_faces->meeting(AxisBox::around(cell.corners.data(), type.n_corners(), sponge.width));
+  const auto &near = sponge_faces->meeting(map.box(sponge.width));
   if (near.empty())
     return Vector::Zero(fit.rule().size());
-  const std::vector<Point> points = images(cell, sponge_fit);
-  Vector roots = medium.regions[cell.region].values(points, type.dim).wave_speed;
+  const std::vector<Point> points = images(map, sponge_fit);
+  Vector roots = region.values(points, type.dim).wave_speed;
   for (Eigen::Index q = 0; q < roots.size(); ++q) {
     double distance = sponge.width;
     for (const unsigned int face : near)
@@ -81,7 +80,9 @@ Vector MediumFit::fit_sponge(const MeshCell &cell) {
 
 void MediumFit::apply(const MeshCell &cell, CellClass &result) {
   const RegionMedium &region = medium.regions[cell.region];
-  const RegionMedium::Values given = region.values(images(cell, fit), type.dim);
+  const Bend *bend = result.geometry.bend();
+  const CellMap map{type, cell.corners, bend != nullptr ? std::optional(*bend) : std::nullopt};
+  const RegionMedium::Values given = region.values(images(map, fit), type.dim);
   const int highest =
       result.geometry.is_affine() ? degree : std::min(degree, CellClass::most_distorted_degree);
   CellMedium fitted{fit_positive(given.mu, degree), fit_positive(given.kappa, highest),
@@ -91,7 +92,7 @@ void MediumFit::apply(const MeshCell &cell, CellClass &result) {
   if (region.attenuation.grid && fitted.attenuation.range().lower < 0)
     fitted.attenuation = fit(fit_as_square(given.gamma), std::max(degree, 2));
   if (medium.sponge)
-    if (const Vector layer = fit_sponge(cell); !layer.isZero(0)) {
+    if (const Vector layer = fit_sponge(map, region); !layer.isZero(0)) {
       fitted.given_attenuation = fitted.attenuation;
       fitted.attenuation = fit(fitted.attenuation.values(fit.rule().points) + layer,
                                std::max(fitted.attenuation.degree(), 2 * sponge_root_degree));

@@ -42,21 +42,22 @@ Space::Space(const Communicator &communicator, CellRecords records, const Proble
         dirichlet_faces[c] |= 1U << face;
   dof_map.emplace(comm, reference, records, n_owned, dirichlet_faces);
   cells = std::move(records.cells);
-  comm.fail_together([&] { classify_cells(problem.materials); });
+  comm.fail_together([&] { classify_cells(problem.materials, records.bends); });
   choose_face_rules();
   if (!comm.any(layout().n_owned > 0))
     throw InputError("The problem has no free unknown: every node of the mesh lies on the "
                      "Dirichlet boundary. Refine the mesh or raise Discretization/Degree.");
 }
 
-void Space::classify_cells(const std::vector<Material> &materials) {
+void Space::classify_cells(const std::vector<Material> &materials, const std::vector<Bend> &bends) {
   std::unordered_map<std::uint64_t, unsigned int> known;
   std::optional<MediumFit> fit;
   if (given_medium)
     fit.emplace(*given_medium, reference);
   for (const CellRecord &record : cells) {
     WAVEBOUND_ASSERT(record.region < materials.size(), "each region has a material");
-    CellClass candidate{{cell_type(), record.corners.data()}, materials[record.region]};
+    const Bend *bend = record.bend == MeshCell::straight ? nullptr : &bends[record.bend];
+    CellClass candidate{{cell_type(), record.corners.data(), bend}, materials[record.region]};
     if (fit)
       fit->apply(record, candidate);
     auto &index = known.try_emplace(candidate.hash(), classes.size()).first->second;
@@ -96,7 +97,17 @@ std::vector<Point> Space::map(const std::size_t cell, const std::vector<Point> &
                      z * (a(4) + x * a(5) + y * (a(6) + x * a(7)));
     }
   }
+  for (std::size_t q = 0; q < points.size() && geometry.is_curved(); ++q) {
+    const Point offset = geometry.bend()->at(points[q]);
+    for (int d = 0; d < 3; ++d)
+      images[q][d] += offset[d];
+  }
   return images;
+}
+
+CellMap Space::cell_map(const std::size_t cell) const {
+  const Bend *bend = cell_class(cell).geometry.bend();
+  return {cell_type(), cells[cell].corners, bend != nullptr ? std::optional(*bend) : std::nullopt};
 }
 
 std::optional<BoundaryCondition> Space::condition(const std::size_t cell, const int face) const {

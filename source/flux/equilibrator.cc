@@ -27,6 +27,7 @@ Equilibrator::Equilibrator(const Space &finite_element_space, const double memor
       absorbs(space.n_cells()), open_cells(space.n_cells()) {
   for (std::size_t cell = 0; cell < space.n_cells(); ++cell) {
     cell_cache.add_user(space.class_index(cell));
+    is_curved = is_curved || space.cell_class(cell).geometry.is_curved();
     for (int face = 0; face < space.cell_type().n_faces(); ++face)
       absorbs[cell] = absorbs[cell] || space.absorbs(cell, face);
   }
@@ -35,7 +36,7 @@ Equilibrator::Equilibrator(const Space &finite_element_space, const double memor
 }
 
 int Equilibrator::max_coordinates() const {
-  const bool are_uniform = space.cell_type().simplex && space.medium() == nullptr;
+  const bool are_uniform = space.cell_type().simplex && space.medium() == nullptr && !is_curved;
   return flux_element().n_moments() + (are_uniform ? 0 : space.element().size());
 }
 

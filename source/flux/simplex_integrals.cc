@@ -29,7 +29,9 @@ Rows flattened(RowBuffer &buffer, const int n_rows) {
   return {buffer.rows().data, length, static_cast<int>(length)};
 }
 
-/// By quadrature, where κ varies. The cell is affine, so all but the flux mass is exact.
+/// By quadrature, where the conductivity varies. On an affine cell all but the flux mass is exact.
+/// On a curved one the moments of the divergence make up for the faces' rule, so that the
+/// interpolant reproduces the solver's stiffness.
 class VaryingIntegrals {
 public:
   explicit VaryingIntegrals(const RaviartThomas &flux_element)
@@ -53,11 +55,13 @@ public:
         -element.to_nodes().transpose() * cell_stiffness(element, cell) * element.to_nodes();
     for (int index = 0; index < element.type().n_faces(); ++index) {
       const Face &face = faces[index];
-      const Eigen::Vector3d conormal =
-          cell.metric({}) * as_vector(scaled_normal(element.type(), index));
+      const Eigen::Vector3d normal = as_vector(scaled_normal(element.type(), index));
+      Matrix conormals(surface.rule.size(), 3);
+      for (int q = 0; q < surface.rule.size(); ++q)
+        conormals.row(q) = cell.metric(face.points[q]) * normal;
       Matrix outflow = Matrix::Zero(surface.rule.size(), n);
       for (int d = 0; d < dim; ++d)
-        outflow += conormal[d] * face.gradients[d];
+        outflow += conormals.col(d).asDiagonal() * face.gradients[d];
       outflow.array().colwise() *=
           surface.rule.weights.cwiseProduct(cell.stiffnesses(face.points)).array();
       moments.middleRows(index * rt.n_per_face(), rt.n_per_face()) =
@@ -82,15 +86,17 @@ private:
       rule = gauss_quadrature(element.type(), n_points);
       fields = rt.values(rule.points);
     }
-    const Eigen::Matrix3d jacobian = cell.geometry.jacobian({});
-    const Vector roots = (rule.weights / jacobian.determinant())
+    Matrix jacobians(rule.size(), 9);
+    for (int q = 0; q < rule.size(); ++q)
+      jacobians.row(q) = cell.geometry.jacobian(rule.points[q]).reshaped();
+    const Vector roots = rule.weights.cwiseQuotient(cell.geometry.determinants(rule.points))
                              .cwiseQuotient(cell.stiffnesses(rule.points))
                              .cwiseSqrt();
     Matrix products = Matrix::Zero(rt.size(), rt.size());
     for (int i = 0; i < dim; ++i) {
-      Matrix component = jacobian(i, 0) * fields[0];
+      Matrix component = jacobians.col(i).asDiagonal() * fields[0];
       for (int d = 1; d < dim; ++d)
-        component += jacobian(i, d) * fields[d];
+        component += jacobians.col(i + 3 * d).asDiagonal() * fields[d];
       component.array().colwise() *= roots.array();
       products.noalias() += component.transpose() * component;
     }

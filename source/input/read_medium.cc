@@ -105,12 +105,15 @@ struct RegionPoints {
 
 std::vector<RegionPoints> points_by_region(const CoarseMesh &mesh) {
   std::vector<RegionPoints> points(mesh.regions.sets.size());
-  const double middle = mesh.type.simplex ? 1. / mesh.type.n_corners() : 0.5;
   for (const CoarseMesh::Cell &cell : mesh.cells) {
     RegionPoints &own = points[cell.region];
-    const auto corners = corners_of(mesh, cell);
-    own.centres.push_back(interpolate(mesh.type, corners.data(), {middle, middle, middle}));
-    own.corners.insert(own.corners.end(), corners.begin(), corners.begin() + mesh.type.n_corners());
+    const CellMap map = map_of(mesh, cell);
+    own.centres.push_back(map(mesh.type.centre()));
+    own.corners.insert(own.corners.end(), map.corners.begin(),
+                       map.corners.begin() + mesh.type.n_corners());
+    if (map.bend)
+      for (const QuadraticNode &node : quadratic_nodes(mesh.type))
+        own.corners.push_back(map(node.reference));
     const auto [lower, upper] =
         AxisBox::around(own.corners.data(), static_cast<int>(own.corners.size()), 0);
     own.corners = {lower, upper};

@@ -55,7 +55,7 @@ const CoarseMesh::Cell *cell_around(const CoarseMesh &mesh, const Point &point) 
   // Relative to a cell. It lets a source sit on a boundary whose coordinates were rounded.
   constexpr double slack = 1e-7;
   for (const CoarseMesh::Cell &cell : mesh.cells)
-    if (find_in_cell(mesh.type, corners_of(mesh, cell).data(), point, slack))
+    if (map_of(mesh, cell).find(point, slack))
       return &cell;
   return nullptr;
 }
@@ -84,25 +84,24 @@ double distance_to_other_material(const Case &given, const Material &own, const 
   const CoarseMesh &mesh = given.mesh;
   CoarseMesh others;
   others.type = mesh.type;
+  others.vertices = mesh.vertices;
+  others.curved_nodes = mesh.curved_nodes;
   for (const CoarseMesh::Cell &cell : mesh.cells) {
     const Material &material = given.problem.materials[cell.region];
     if (material.density == own.density && material.wave_speed == own.wave_speed &&
         material.attenuation == own.attenuation && !varies_in(given, cell))
       continue;
-    const AxisBox box =
-        AxisBox::around(corners_of(mesh, cell).data(), mesh.type.n_corners(), radius);
+    const AxisBox box = map_of(mesh, cell).box(radius);
     bool is_near = true;
     for (int d = 0; d < mesh.type.dim; ++d)
       is_near = is_near && box.lower[d] <= point[d] && point[d] <= box.upper[d];
     for (int face = 0; is_near && face < mesh.type.n_faces(); ++face) {
       auto next = others.boundary_faces.emplace_back().vertices.begin();
-      for (const int corner : mesh.type.face_corners(face)) {
-        *next++ = static_cast<unsigned int>(others.vertices.size());
-        others.vertices.push_back(mesh.vertices[cell.vertices[corner]]);
-      }
+      for (const int corner : mesh.type.face_corners(face))
+        *next++ = cell.vertices[corner];
     }
   }
-  return others.vertices.empty() ? HUGE_VAL : distance_to_boundary(others, point);
+  return distance_to_boundary(others, point);
 }
 
 Expression unit_gaussian(const Point &centre, const double width, const int dim) {

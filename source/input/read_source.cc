@@ -5,6 +5,7 @@
 #include <wavebound/input/read_source.h>
 #include <wavebound/input/source_warnings.h>
 #include <wavebound/mesh/box.h>
+#include <wavebound/mesh/cell_map.h>
 
 #include <algorithm>
 #include <iomanip>
@@ -81,13 +82,12 @@ void read_data(ParameterFile &parameters, Case &result) {
 /// A mesh fills its bounding box if all its boundary faces do this. Unlike a comparison of
 /// volumes, the test also finds a slit.
 bool lies_on_a_side(const CoarseMesh &mesh, const CoarseMesh::BoundaryFace &face, const Box &box) {
+  const std::vector<Point> hull = map_of_face(mesh, face.vertices).hull();
   for (int d = 0; d < mesh.type.dim; ++d)
     for (const double side : {box.lower[d], box.upper[d]})
-      if (std::all_of(face.vertices.begin(), face.vertices.begin() + mesh.type.n_face_corners(),
-                      [&](const unsigned int v) {
-                        return std::abs(mesh.vertices[v][d] - side) <=
-                               1e-9 * (box.upper[d] - box.lower[d]);
-                      }))
+      if (std::all_of(hull.begin(), hull.end(), [&](const Point &point) {
+            return std::abs(point[d] - side) <= 1e-9 * (box.upper[d] - box.lower[d]);
+          }))
         return true;
   return false;
 }

@@ -43,8 +43,7 @@ bool stays_below_on_mesh(const Expression &f, const Case &given, const double li
   return std::all_of(values.begin(), values.end(),
                      [&](const double v) { return std::abs(v) <= limit; }) &&
          std::all_of(mesh.cells.begin(), mesh.cells.end(), [&](const CoarseMesh::Cell &cell) {
-           const AxisBox box =
-               AxisBox::around(corners_of(mesh, cell).data(), mesh.type.n_corners(), 0);
+           const AxisBox box = map_of(mesh, cell).box();
            return stays_below(f, during_run(box.lower, box.upper, given), limit);
          });
 }

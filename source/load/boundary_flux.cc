@@ -36,9 +36,11 @@ void BoundaryFlux::add_face(const std::size_t cell, const int face, const Bounda
                             Finding &rough, Finding &jump) {
   constexpr double most_points = 32;
   const Element &element = space.element();
-  const std::vector<Point> vertices = face_vertices(space, cell, face);
-  const BoundaryFormula::Survey survey = formula.survey(vertices, {0, grid.final_time()});
-  const double wanted = element.degree() + 4 + std::ceil(2 * survey.roughness.size);
+  const BoundaryFormula::Survey survey =
+      formula.survey(face_hull(space, cell, face), {0, grid.final_time()});
+  // The measure of a curved face is no polynomial.
+  const int extra_points = space.cell_class(cell).geometry.is_curved() ? 8 : 4;
+  const double wanted = element.degree() + extra_points + std::ceil(2 * survey.roughness.size);
   const auto n_points = static_cast<int>(std::min(wanted, most_points));
   const std::vector<Point> points =
       on_face(element.type(), face, element.face().tables(n_points).rule.points);

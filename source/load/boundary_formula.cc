@@ -26,6 +26,13 @@ Point inside_of(const SpaceTimeBox &box) {
   return point;
 }
 
+std::vector<Point> face_vertices(const Space &space, const std::size_t cell, const int face) {
+  std::vector<Point> vertices;
+  for (const int corner : space.cell_type().face_corners(face))
+    vertices.push_back(space.cell(cell).corners[corner]);
+  return vertices;
+}
+
 SpaceTimeBox during(SpaceTimeBox box, const Interval &times) {
   box[3] = times;
   return box;
@@ -35,25 +42,26 @@ SpaceTimeBox during(SpaceTimeBox box, const Interval &times) {
 
 std::vector<Point> exact_positions(const Space &space, const std::size_t cell,
                                    std::vector<Point> points) {
-  const CellType &type = space.cell_type();
-  const auto &corners = space.cell(cell).corners;
-  for (Point &point : points) {
-    const auto hats = hat_values(type, point);
-    const Point &nearest =
-        corners[std::max_element(hats.begin(), hats.begin() + type.n_corners()) - hats.begin()];
-    point = nearest;
-    for (int corner = 0; corner < type.n_corners(); ++corner)
-      for (int d = 0; d < type.dim; ++d)
-        point[d] += hats[corner] * (corners[corner][d] - nearest[d]);
-  }
+  const CellMap map = space.cell_map(cell);
+  for (Point &point : points)
+    point = map(point);
   return points;
 }
 
-std::vector<Point> face_vertices(const Space &space, const std::size_t cell, const int face) {
-  std::vector<Point> vertices;
-  for (const int corner : space.cell_type().face_corners(face))
-    vertices.push_back(space.cell(cell).corners[corner]);
-  return vertices;
+std::vector<Point> face_hull(const Space &space, const std::size_t cell, const int face) {
+  const CellType &type = space.cell_type();
+  if (!space.cell_class(cell).geometry.is_curved())
+    return face_vertices(space, cell, face);
+  // The Bernstein coefficients on a face are that face's own.
+  const std::vector<Point> whole = space.cell_map(cell).hull();
+  unsigned int corners = 0;
+  for (const int corner : type.face_corners(face))
+    corners |= 1U << corner;
+  std::vector<Point> points;
+  for (std::size_t node = 0; node < whole.size(); ++node)
+    if ((quadratic_nodes(type)[node].corners & ~corners) == 0)
+      points.push_back(whole[node]);
+  return points;
 }
 
 SpaceTimeBox box_around(const std::vector<Point> &points, const Interval &times,
@@ -80,9 +88,11 @@ BoundaryFormula::BoundaryFormula(const Space &space, const BoundaryData &data, c
   for (int i = 0; i <= n_checks; ++i)
     times[i] = grid.time(grid.last_step() * i / n_checks);
 
-  const auto examine = [&](const std::vector<Point> &vertices) {
+  const auto examine = [&](const std::size_t cell, const int face) {
+    const std::vector<Point> vertices = face_vertices(space, cell, face);
     check_finite(sample(0, vertices, times), vertices, times);
-    const SpaceTimeBox box = box_around(vertices, {0, grid.final_time()}, face_margin);
+    const SpaceTimeBox box =
+        box_around(face_hull(space, cell, face), {0, grid.final_time()}, face_margin);
     for (int order = 0; order < 2; ++order) {
       if (intervals::magnitude(derivatives[order].enclose(box).range) < peaks[order].size)
         continue;
@@ -95,7 +105,7 @@ BoundaryFormula::BoundaryFormula(const Space &space, const BoundaryData &data, c
     for (std::size_t cell = 0; cell < space.n_owned_cells(); ++cell)
       for (int face = 0; face < space.cell_type().n_faces(); ++face)
         if (data.of_part(space.cell(cell).boundary_parts[face]) == index)
-          examine(face_vertices(space, cell, face));
+          examine(cell, face);
   });
   for (Finding &peak : peaks)
     peak.reduce(space.communicator());

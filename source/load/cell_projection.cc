@@ -5,42 +5,45 @@
 
 namespace wavebound {
 
-Matrix SubcellBases::tabulate(const bool is_affine, const Quadrature &rule,
+int SubcellBases::n_extra(const std::size_t cell) const {
+  return n_higher_degrees(space.cell_class(cell).geometry, space.element().degree());
+}
+
+Matrix SubcellBases::tabulate(const std::size_t cell, const Quadrature &rule,
                               const std::vector<Point> &points) const {
   const Element &element = space.element();
   Matrix modes = element.modes(points);
-  if (!is_affine) {
-    const Matrix higher = higher_modes(element.type(), element.degree(), points);
+  if (n_extra(cell) > 0) {
+    const Matrix higher = higher_modes(element.type(), element.degree(), n_extra(cell), points);
     modes.conservativeResize(Eigen::NoChange, element.size() + higher.cols());
     modes.rightCols(higher.cols()) = higher;
   }
   return rule.weights.cwiseSqrt().asDiagonal() * modes;
 }
 
-const Matrix &SubcellBases::at_gauss_points(const bool is_affine, const int n_points) const {
-  WAVEBOUND_ASSERT(n_points >= space.element().degree() + 3,
+const Matrix &SubcellBases::at_gauss_points(const std::size_t cell, const int n_points) const {
+  WAVEBOUND_ASSERT(n_points > space.element().degree() + n_extra(cell),
                    "the rule keeps the modes orthonormal");
-  Matrix &table = tables[{is_affine, n_points}];
+  Matrix &table = tables[{n_extra(cell), n_points}];
   if (table.size() == 0) {
     const Quadrature &rule = space.element().tables(n_points).rule;
-    table = tabulate(is_affine, rule, rule.points);
+    table = tabulate(cell, rule, rule.points);
   }
   return table;
 }
 
 const std::array<Matrix, 2> &SubcellBases::restrictions(const std::size_t cell,
                                                         const Subcell::Edge &edge) const {
-  const bool is_affine = space.cell_class(cell).geometry.is_affine();
   // Parallel edges of a hex cut it alike.
   const int shared = space.cell_type().simplex ? 0 : edge.from;
-  std::array<Matrix, 2> &result = two_scales[{is_affine, edge.from - shared, edge.to - shared}];
+  std::array<Matrix, 2> &result = two_scales[{n_extra(cell), edge.from - shared, edge.to - shared}];
   if (result[0].size() == 0) {
-    const int n_points = space.element().degree() + 3;
+    const int n_points = space.element().degree() + std::max(3, n_extra(cell) + 1);
     const Quadrature &rule = space.element().tables(n_points).rule;
     const std::array<Subcell, 2> halves = Subcell(space, cell, {}).bisect(edge);
     for (int half = 0; half < 2; ++half) {
-      result[half] = at_gauss_points(is_affine, n_points).transpose() *
-                     tabulate(is_affine, rule, halves[half].to_cell(rule.points));
+      result[half] = at_gauss_points(cell, n_points).transpose() *
+                     tabulate(cell, rule, halves[half].to_cell(rule.points));
       result[half] *= std::sqrt(0.5);
     }
   }
@@ -51,14 +54,14 @@ CellProjection::CellProjection(const Space &finite_element_space, const SubcellB
                                const std::size_t cell_index, const int n_functions)
     : space(finite_element_space), bases(subcell_bases), cell(cell_index),
       geometry(space.cell_class(cell).geometry),
-      n_polynomials(
-          bases.at_gauss_points(geometry.is_affine(), space.element().degree() + 3).cols()),
+      least_points(space.cell_class(cell).n_data_points(space.element().degree())),
+      n_polynomials(bases.at_gauss_points(cell, least_points).cols()),
       products_of_rests(Matrix::Zero(n_functions, n_functions)) {}
 
 CellProjection::Sampled CellProjection::of_samples(const Subcell &subcell, const int n_points,
                                                    const Matrix &samples) const {
   const Quadrature &rule = space.element().tables(n_points).rule;
-  const Matrix &modes = bases.at_gauss_points(geometry.is_affine(), n_points);
+  const Matrix &modes = bases.at_gauss_points(cell, n_points);
   Vector scales = (subcell.fraction() * rule.weights).cwiseSqrt();
   if (geometry.is_affine())
     scales *= geometry.max_determinant();
@@ -76,8 +79,8 @@ Vector CellProjection::of_one(const Subcell &subcell) const {
   if (geometry.is_affine())
     return geometry.max_determinant() * std::sqrt(subcell.fraction()) / element.constant_mode() *
            Vector::Unit(n_polynomials, 0);
-  const int n_points = element.degree() + 3;
-  return of_samples(subcell, n_points, Matrix::Ones(element.tables(n_points).rule.size(), 1))
+  return of_samples(subcell, least_points,
+                    Matrix::Ones(element.tables(least_points).rule.size(), 1))
       .coefficients;
 }
 

@@ -291,6 +291,9 @@ double InitialField::distance(const OnCells &function) const {
                              const Vector &coefficients, const double largest_weight) {
     const Samples samples = sample(cell, piece);
     const Vector &weights = energy_weights(samples);
+    const CellClass &properties = space.cell_class(cell);
+    const double inflation =
+        properties.geometry.is_curved() ? rule_inflation(properties.rule_error) : 1;
     Matrix discrete(weights.size(), 1 + dim);
     for (int index = 0; index <= dim; ++index)
       discrete.col(index) = samples.modes[index] * coefficients;
@@ -303,7 +306,7 @@ double InitialField::distance(const OnCells &function) const {
       Vector values = samples.values.col(index);
       if (doubt.is_rough)
         values.setConstant(weights.dot(values) / weights.sum());
-      squares[0] += weights.dot((values - discrete.col(index)).cwiseAbs2());
+      squares[0] += inflation * weights.dot((values - discrete.col(index)).cwiseAbs2());
       squares[1] += largest_weight * doubt.square;
     }
   };
@@ -315,7 +318,8 @@ double InitialField::distance(const OnCells &function) const {
     const Vector coefficients = element.to_modes() * function(cell);
     auto pieces = rule->pieces(cell);
     if (pieces.empty())
-      pieces.push_back({Subcell(space, cell, {}), element.degree() + 3, false});
+      pieces.push_back(
+          {Subcell(space, cell, {}), properties.n_data_points(element.degree()), false});
     for (const SourceRule::Piece &piece : pieces)
       add_piece(cell, piece, coefficients, weight);
   }

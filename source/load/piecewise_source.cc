@@ -27,10 +27,12 @@ Matrix merge_pieces(const SourceRule &rule, const std::size_t cell,
   return visit(rule.whole(cell));
 }
 
-Disagreement compare_rules(const Element &element, const int n_points, const Matrix &fine,
-                           const Matrix &coarse) {
-  const auto split = [&](const int n, const Matrix &samples) {
+Disagreement compare_rules(const Element &element, const SourceRule::Piece &piece,
+                           const Matrix &fine, const Matrix &coarse) {
+  const auto split = [&](const int n, Matrix samples) {
     const auto &tables = element.tables(n);
+    if (piece.subcell.is_curved())
+      samples.array().colwise() *= piece.subcell.relative_determinants(tables.rule.points).array();
     const Matrix weighted = tables.rule.weights.asDiagonal() * samples;
     Matrix moments = tables.modes.transpose() * weighted;
     Matrix rest = samples;
@@ -41,7 +43,7 @@ Disagreement compare_rules(const Element &element, const int n_points, const Mat
     return moments;
   };
   const Matrix gap =
-      element.constant_mode() * (split(n_points, fine) - split(n_points - 1, coarse));
+      element.constant_mode() * (split(piece.n_points, fine) - split(piece.n_points - 1, coarse));
   return {gap.row(0).cwiseAbs().transpose(), gap.colwise().norm().transpose()};
 }
 
@@ -146,7 +148,7 @@ ShapeIntegrator::Result ShapeIntegrator::integrate(const std::size_t cell) const
     Matrix samples = constants.replicate(gauss.size(), 1);
     for (const int shape : sampled) {
       samples.col(shape) = sample(shape, subcell, piece.n_points);
-      const Disagreement gap = compare_rules(element, piece.n_points, samples.col(shape),
+      const Disagreement gap = compare_rules(element, piece, samples.col(shape),
                                              sample(shape, subcell, piece.n_points - 1));
       sums[shape].total += subcell.max_volume() * gap.mean[0];
       sums[shape].square += subcell.max_volume() * gap.whole[0] * gap.whole[0];

@@ -10,9 +10,7 @@ namespace wavebound {
 PointLoad locate_point_load(const Space &space, const Point &point) {
   // Relative to a cell. It lets a source sit on a boundary whose coordinates were rounded.
   constexpr double slack = 1e-6;
-  const auto find = [&](const std::size_t cell) {
-    return find_in_cell(space.cell_type(), space.cell(cell).corners.data(), point, slack);
-  };
+  const auto find = [&](const std::size_t cell) { return space.cell_map(cell).find(point, slack); };
   std::vector<CellKey> keys;
   for (std::size_t cell = 0; cell < space.n_owned_cells(); ++cell)
     if (find(cell))

@@ -50,6 +50,7 @@ public:
       : projection(owner.space, owner.bases, cell, static_cast<int>(instants.size())),
         squares(Vector::Zero(static_cast<Eigen::Index>(instants.size()))), f(owner),
         times(instants), goal(wanted),
+        n_points(f.space.cell_class(cell).n_data_points(f.space.element().degree())),
         least_determinant(owner.space.cell_class(cell).geometry.min_determinant()) {
     coefficients = visit(f.rule.whole(cell), 0, numbers_from(0, static_cast<int>(times.size())));
   }
@@ -99,11 +100,11 @@ private:
         result.col(i) = now.range.lower * one;
         continue;
       }
-      if (now.roughness <= f.n_points / 2.) {
+      if (now.roughness <= n_points / 2.) {
         if (points.empty())
-          points = subcell.to_space(f.space.element().tables(f.n_points).rule.points);
+          points = subcell.to_space(f.space.element().tables(n_points).rule.points);
         const CellProjection::Sampled local =
-            projection.of_samples(subcell, f.n_points, f.rule.sample(f.function, points, time));
+            projection.of_samples(subcell, n_points, f.rule.sample(f.function, points, time));
         const double square = local.rest.squaredNorm() / least_determinant;
         if (square <= std::pow(allowed_rest * f.peak, 2) * subcell.max_volume() ||
             depth >= front_depth[f.n_axes] || !is_divisible) {
@@ -141,6 +142,7 @@ private:
   const RoughFunction &f;
   const std::vector<double> &times;
   Goal goal;
+  int n_points;
   double least_determinant;
 };
 
@@ -151,6 +153,7 @@ public:
           const std::vector<Stencil> &stencils)
       : squares(Matrix::Zero(intervals.size(), static_cast<Eigen::Index>(stencils.size()))),
         f(owner), cell(cell_index), range(intervals), steps(f.instants(range)),
+        n_points(f.space.cell_class(cell).n_data_points(f.space.element().degree())),
         density(f.space.cell_class(cell).material.density) {
     for (const Stencil &stencil : stencils)
       forms.push_back(describe_stencil(stencil));
@@ -217,7 +220,7 @@ private:
       const auto [enclosure, jumps] = formula::inspect(f.function.nodes(), box);
       if (is_reproduced(enclosure.range, row))
         continue;
-      const bool is_gentle = enclosure.roughness <= f.n_points / 2.;
+      const bool is_gentle = enclosure.roughness <= n_points / 2.;
       const bool is_continuous = is_regular(row) && (jumps & formula::bit(Variable::t)) == 0;
       if (is_gentle && (depth <= kink_depth[f.n_axes] || !is_regular(row))) {
         gentle.push_back(row);
@@ -276,8 +279,8 @@ private:
   }
 
   void add_by_gauss(const Subcell &subcell, const std::vector<int> &rows) {
-    const auto points = subcell.to_space(f.space.element().tables(f.n_points).rule.points);
-    const Vector weights = f.rule.norm_weights(cell, {subcell, f.n_points, true});
+    const auto points = subcell.to_space(f.space.element().tables(n_points).rule.points);
+    const Vector weights = f.rule.norm_weights(cell, {subcell, n_points, true});
     Matrix at_steps = Matrix::Zero(weights.size(), range.n_columns());
     int n_done = 0;
     for (const int row : rows) {
@@ -306,6 +309,7 @@ private:
   std::size_t cell;
   IntervalRange range;
   Instants steps;
+  int n_points;
   double density;
   std::vector<Form> forms;
 };
@@ -315,7 +319,7 @@ RoughFunction::RoughFunction(const Space &finite_element_space, const SourceRule
                              const double largest, const TimeGrid &time_grid)
     : space(finite_element_space), rule(source_rule), bases(subcell_bases),
       function(std::move(whole_source)), rate(function.derivative(Variable::t)), peak(largest),
-      grid(time_grid), n_points(space.element().degree() + 3) {
+      grid(time_grid) {
   for (int d = 0; d < 3; ++d)
     n_axes += function.depends_on(static_cast<Variable>(d)) ? 1 : 0;
 }

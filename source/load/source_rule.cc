@@ -234,7 +234,7 @@ SourceRule::Obstacle SourceRule::judge(const Subcell &subcell, const int n_point
 }
 
 std::vector<SourceRule::Piece> SourceRule::pieces(const std::size_t cell) const {
-  const int few = space.element().degree() + 3;
+  const int few = space.cell_class(cell).n_data_points(space.element().degree());
   const int many = few + 4;
   const auto vanishes_on = [&](const Subcell &subcell) {
     for (std::size_t index = 0; index < formulas.size(); ++index)

@@ -186,8 +186,7 @@ Vector SourceSampling::integrate_general(const std::size_t cell, const SourceRul
       add(n_doubts * variation * variation, panel, integrals.uncertainty, row);
   }
   const Matrix coarse = load.values_at_steps(points_of(piece.n_points - 1), range);
-  return weights.sum() *
-         compare_rules(space.element(), piece.n_points, steps, coarse).whole.cwiseAbs2();
+  return weights.sum() * compare_rules(space.element(), piece, steps, coarse).whole.cwiseAbs2();
 }
 
 // ‖f − Φ(f̃)‖ ≤ ‖f − Φ(f)‖ + ‖Φ(f − f̃)‖.

@@ -1,4 +1,5 @@
 #include <wavebound/load/subcell.h>
+#include <wavebound/mesh/jacobian_bounds.h>
 
 #include <algorithm>
 
@@ -28,6 +29,13 @@ Subcell::Subcell(const Space &finite_element_space, const std::size_t cell_index
       corners(space->cell(cell).corners) {
   for (int corner = 0; corner < space->cell_type().n_corners(); ++corner)
     reference_corners[corner] = space->cell_type().corner(corner);
+  if (const Bend *bend = space->cell_class(cell).geometry.bend())
+    set_bend(*bend);
+}
+
+void Subcell::set_bend(const Bend &bend) {
+  curve = std::make_shared<const Curve>(
+      Curve{bend, bend.reach(), CellMap{bend.type, corners, bend}.box()});
 }
 
 Subcell::Edge Subcell::longest_edge() const {
@@ -38,9 +46,12 @@ Subcell::Edge Subcell::longest_edge() const {
       const int axes = from ^ to;
       if (!type.simplex && (axes & (axes - 1)) != 0)
         continue;
+      // A curved edge may run along an axis and come back.
+      const Point bulge = curve ? curve->bend.offsets[node_between(type, from, to)] : Point{};
       double square = 0;
       for (int d = 0; d < 3; ++d)
-        square += relevant[d] ? std::pow(corners[to][d] - corners[from][d], 2) : 0;
+        if (relevant[d])
+          square += std::pow(corners[to][d] - corners[from][d], 2) + 4 * bulge[d] * bulge[d];
       if (std::sqrt(square) > longest.length * (1 + 1e-9))
         longest = {from, to, std::sqrt(square)};
     }
@@ -54,20 +65,28 @@ bool Subcell::is_divisible() const {
 
 std::array<Subcell, 2> Subcell::bisect(const Edge &edge) const {
   std::array<Subcell, 2> halves{*this, *this};
+  const CellType &type = space->cell_type();
   const auto halve = [&](const int from, const int to) {
     for (const auto points : {&Subcell::reference_corners, &Subcell::corners})
       for (int d = 0; d < 3; ++d)
         (halves[0].*points)[to][d] = (halves[1].*points)[from][d] =
             ((this->*points)[from][d] + (this->*points)[to][d]) / 2;
+    for (int d = 0; d < 3 && curve; ++d)
+      halves[0].corners[to][d] = halves[1].corners[from][d] +=
+          curve->bend.offsets[node_between(type, from, to)][d];
   };
   const int axis = edge.from ^ edge.to;
-  if (space->cell_type().simplex)
+  if (type.simplex)
     halve(edge.from, edge.to);
   else
-    for (int corner = 0; corner < space->cell_type().n_corners(); ++corner)
+    for (int corner = 0; corner < type.n_corners(); ++corner)
       if ((corner & axis) == 0)
         halve(corner, corner | axis);
   halves[0].share = halves[1].share = share / 2;
+  if (curve)
+    for (Subcell &half : halves)
+      half.set_bend(
+          space->cell_class(cell).geometry.bend()->of_part(half.reference_corners.data()));
   return halves;
 }
 
@@ -86,7 +105,7 @@ std::vector<Point> Subcell::to_space(const std::vector<Point> &points) const {
 Point Subcell::inner_point() const {
   const Point local =
       space->cell_type().simplex ? Point{0.2817, 0.2653, 0.2391} : Point{0.4817, 0.4653, 0.5391};
-  return interpolate(space->cell_type(), corners.data(), local);
+  return curve ? to_space({local})[0] : interpolate(space->cell_type(), corners.data(), local);
 }
 
 double Subcell::max_volume() const {
@@ -97,6 +116,12 @@ double Subcell::max_volume() const {
 double Subcell::poincare_diameter() const {
   const CellType &type = space->cell_type();
   double longest = 0;
+  if (type.simplex && curve) {
+    const CellGeometry &whole = space->cell_class(cell).geometry;
+    const std::array all{type.corner(0), type.corner(1), type.corner(2), type.corner(3)};
+    return whole.poincare_diameter() * whole.tangent_diameter(reference_corners.data()) /
+           whole.tangent_diameter(all.data());
+  }
   if (type.simplex) {
     for (int to = 1; to < type.n_corners(); ++to)
       for (int from = 0; from < to; ++from)
@@ -109,23 +134,30 @@ double Subcell::poincare_diameter() const {
 }
 
 double Subcell::unevenness() const {
-  const auto of = [](const CellGeometry &geometry) {
-    return geometry.max_determinant() / geometry.min_determinant() - 1;
-  };
   const CellGeometry &whole = space->cell_class(cell).geometry;
+  const double of_whole = whole.max_determinant() / whole.min_determinant() - 1;
   // The corners of a tiny subcell have too few digits for a shape of its own.
   constexpr double smallest_share = 1e-6;
   if (whole.is_affine() || share < smallest_share)
-    return of(whole);
-  const double own = of(CellGeometry(space->cell_type(), corners.data()));
-  return own >= 0 ? std::min(own, of(whole)) : of(whole);
+    return of_whole;
+  const auto [least, most] =
+      determinant_range(space->cell_type(), corners.data(), curve ? &curve->bend : nullptr);
+  const double own = most / least - 1;
+  return own >= 0 ? std::min(own, of_whole) : of_whole;
+}
+
+Vector Subcell::relative_determinants(const std::vector<Point> &points) const {
+  const CellGeometry &whole = space->cell_class(cell).geometry;
+  return whole.determinants(to_cell(points)) / whole.min_determinant();
 }
 
 double Subcell::share_above(const Point &origin, const Point &slope, const double level) const {
   const CellType &type = space->cell_type();
+  const double bulge = curve ? as_vector(slope).cwiseAbs().dot(as_vector(curve->reach)) : 0;
   std::array<double, 8> values{};
   for (int corner = 0; corner < type.n_corners(); ++corner)
-    values[corner] = as_vector(slope).dot(as_vector(corners[corner]) - as_vector(origin)) - level;
+    values[corner] =
+        as_vector(slope).dot(as_vector(corners[corner]) - as_vector(origin)) - level - bulge;
   if (type.simplex)
     return positive_share({values[0], values[1], values[2], values[3]}, type.n_corners());
 
@@ -162,6 +194,8 @@ SpaceTimeBox Subcell::box(const Interval &times, const double left_out) const {
     for (int corner = 1; corner < space->cell_type().n_corners(); ++corner)
       range = {std::min(range.lower, corners[corner][d]),
                std::max(range.upper, corners[corner][d])};
+    if (curve)
+      range = {curve->box.lower[d], curve->box.upper[d]};
     const double margin = left_out * (range.upper - range.lower);
     result[d] = {range.lower + margin, range.upper - margin};
   }

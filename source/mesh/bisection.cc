@@ -2,6 +2,7 @@
 #include <wavebound/base/format.h>
 #include <wavebound/mesh/bisection.h>
 #include <wavebound/mesh/cell_faces.h>
+#include <wavebound/mesh/curved_nodes.h>
 #include <wavebound/mesh/geometry.h>
 #include <wavebound/mesh/mesh_limits.h>
 
@@ -28,7 +29,8 @@ class Bisector {
 public:
   Bisector(const CoarseMesh &coarse_mesh, const std::vector<unsigned int> &times)
       : coarse(coarse_mesh), n_corners(coarse.type.n_corners()), vertices(coarse.vertices),
-        cells_at(vertices.size()), simplices(coarse.cells.size()) {
+        curved_nodes(coarse.curved_nodes), cells_at(vertices.size()),
+        simplices(coarse.cells.size()) {
     for (int face = 0; face < n_corners; ++face) {
       const std::vector<int> corners = coarse.type.face_corners(face);
       opposite_corner[face] =
@@ -68,7 +70,7 @@ public:
     std::stable_sort(simplices.begin(), simplices.end(),
                      [](const Simplex &a, const Simplex &b) { return a.ancestor < b.ancestor; });
     CoarseMesh fine{coarse.type,    std::move(vertices),   {}, {},
-                    coarse.regions, coarse.boundary_parts, {}};
+                    coarse.regions, coarse.boundary_parts, {}, std::move(curved_nodes)};
     std::vector<unsigned int> parts;
     fine.cells.reserve(simplices.size());
     for (const Simplex &simplex : simplices) {
@@ -122,6 +124,8 @@ private:
         continue;
       }
       const unsigned int middle = add_midpoint(last);
+      if (!curved_nodes.empty())
+        bend_new_edges(last, middle);
       for (const unsigned int cell : around)
         split_cell(cell, middle);
       path.pop_back();
@@ -129,7 +133,7 @@ private:
   }
 
   unsigned int add_midpoint(const Edge &edge) {
-    const Point middle = midpoint(vertices[edge[0]], vertices[edge[1]]);
+    const Point middle = CurvedEdges{vertices, curved_nodes, curved_nodes}.middle(edge);
     if (!(norm(vertices[edge[1]] - vertices[edge[0]]) > 1e-12 * norm(middle)))
       throw InputError(concat("The cells at ", describe(middle, coarse.type.dim),
                               " are too small for double precision. Refine less."));
@@ -137,6 +141,17 @@ private:
     vertices.push_back(middle);
     cells_at.emplace_back();
     return vertices.size() - 1;
+  }
+
+  /// They run from the middle of the split edge to all corners of the cells around it.
+  void bend_new_edges(const Edge &edge, const unsigned int middle) {
+    CurvedEdges edges{vertices, curved_nodes, curved_nodes};
+    for (const unsigned int cell : around)
+      for (int corner = 0; corner < n_corners; ++corner) {
+        const unsigned int vertex = simplices[cell].vertices[corner];
+        edges.join({middle, vertex}, edge, {vertex, vertex});
+      }
+    curved_nodes.erase(edge_entity(edge));
   }
 
   /// Each half has the midpoint in place of one end of the edge, which keeps the orientation.
@@ -168,6 +183,7 @@ private:
   int n_corners;
   std::array<int, 4> opposite_corner{};
   std::vector<Point> vertices;
+  CurvedNodes curved_nodes;
   std::vector<std::vector<unsigned int>> cells_at;
   std::vector<Simplex> simplices;
   std::vector<Edge> path;

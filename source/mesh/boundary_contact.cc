@@ -70,7 +70,8 @@ private:
       centre = centre + (1. / n) * points[v[i]];
       tolerances[v[i]] = std::min(tolerances[v[i]], tolerance);
     }
-    face_centres.emplace_back(centre, cell);
+    const CellMap face = map_of_face(mesh, v);
+    face_centres.emplace_back(face.bend ? face(face.type.centre()) : centre, cell);
     if (n < 4) {
       facets.push_back({vertex_set<3>({v[0], v[1], v[2]}, n), cell});
       return;
@@ -175,17 +176,17 @@ private:
     });
   }
 
-  /// Finds a part inside another, whose boundaries need not meet.
+  /// Finds a part inside another, whose boundaries need not meet, and curved faces that bulge into
+  /// other cells.
   void check_faces_in_cells() const {
     std::vector<AxisBox> boxes;
     for (const auto &[centre, cell] : face_centres)
       boxes.push_back({centre, centre});
     BoxTree tree(boxes);
     for (unsigned int cell = 0; cell < mesh.cells.size(); ++cell) {
-      const auto x = corners_of(mesh, mesh.cells[cell]);
-      for (const unsigned int f : tree.meeting(AxisBox::around(x.data(), mesh.type.n_corners(), 0)))
-        if (const auto &[centre, owner] = face_centres[f];
-            owner != cell && cell_contains(mesh.type, x.data(), centre))
+      const CellMap map = map_of(mesh, mesh.cells[cell]);
+      for (const unsigned int f : tree.meeting(map.box()))
+        if (const auto &[centre, owner] = face_centres[f]; owner != cell && map.contains(centre))
           throw InputError(concat(numbers.element(mesh, owner), " and ",
                                   numbers.element(mesh, cell), " overlap. ", overlap_remedy));
     }

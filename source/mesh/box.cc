@@ -121,11 +121,16 @@ CoarseMesh make_box(const Box &box) {
 
 Box bounding_box(const CoarseMesh &mesh) {
   Box box{mesh.type, mesh.vertices.front(), mesh.vertices.front()};
-  for (const Point &vertex : mesh.vertices)
+  const auto include = [&](const Point &node) {
     for (int d = 0; d < mesh.type.dim; ++d) {
-      box.lower[d] = std::min(box.lower[d], vertex[d]);
-      box.upper[d] = std::max(box.upper[d], vertex[d]);
+      box.lower[d] = std::min(box.lower[d], node[d]);
+      box.upper[d] = std::max(box.upper[d], node[d]);
     }
+  };
+  for (const Point &vertex : mesh.vertices)
+    include(vertex);
+  for (const auto &[entity, node] : mesh.curved_nodes)
+    include(node);
   return box;
 }
 

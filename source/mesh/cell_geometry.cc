@@ -1,4 +1,5 @@
 #include <wavebound/base/assertions.h>
+#include <wavebound/base/errors.h>
 #include <wavebound/base/hash.h>
 #include <wavebound/mesh/cell_geometry.h>
 #include <wavebound/mesh/jacobian_bounds.h>
@@ -24,9 +25,27 @@ double monomial(const int axes, const Point &point) {
          ((axes & 4) != 0 ? point[2] : 1);
 }
 
+void add_bend(const Bend &bend, const std::array<Pack, 3> &point, PackedJacobian<3> &jacobian) {
+  for (int lane = 0; lane < lanes; ++lane)
+    for (int d = 0; d < bend.type.dim; ++d) {
+      const Point slope = bend.at({point[0][lane], point[1][lane], point[2][lane]}, d);
+      for (int i = 0; i < 3; ++i)
+        jacobian.columns[d][i][lane] += slope[i];
+    }
+  jacobian.invert();
+}
+
+/// Null if nothing is left of it.
+std::shared_ptr<const Bend> round_bend(Bend bend, const double quantum) {
+  for (Point &offset : bend.offsets)
+    for (double &entry : offset)
+      entry = std::nearbyint(entry / quantum) * quantum + 0.;
+  return bend.offsets == NodeVectors{} ? nullptr : std::make_shared<const Bend>(bend);
+}
+
 /// Calls visit(first, jacobian) for the points from each multiple of the lane count on.
 template <typename Visitor>
-void for_each_jacobian(std::array<Point, 8> coefficients, const int dim,
+void for_each_jacobian(std::array<Point, 8> coefficients, const int dim, const Bend *bend,
                        const std::vector<Point> &points, const Visitor &visit) {
   for (int d = dim; d < 3; ++d)
     coefficients[1 << d][d] = 1;
@@ -39,14 +58,18 @@ void for_each_jacobian(std::array<Point, 8> coefficients, const int dim,
       point[1][lane] = y;
       point[2][lane] = z;
     }
-    visit(first, PackedJacobian<3>(
-                     [&](const int axes, const int i) { return coefficients[axes][i]; }, point));
+    PackedJacobian<3> jacobian([&](const int axes, const int i) { return coefficients[axes][i]; },
+                               point);
+    if (bend != nullptr)
+      add_bend(*bend, point, jacobian);
+    visit(first, jacobian);
   }
 }
 
 } // namespace
 
-CellGeometry::CellGeometry(const CellType &cell_type, const Point *corners) : type(cell_type) {
+CellGeometry::CellGeometry(const CellType &cell_type, const Point *corners, const Bend *bend)
+    : type(cell_type), curve(bend != nullptr ? std::make_shared<const Bend>(*bend) : nullptr) {
   for (int corner = 1; corner < type.n_corners(); ++corner)
     for (int d = 0; d < type.dim; ++d)
       coefficients[type.simplex ? 1 << (corner - 1) : corner][d] =
@@ -59,9 +82,12 @@ CellGeometry::CellGeometry(const CellType &cell_type, const Point *corners) : ty
 
   // Measured against the cell's thickness, so that thin cells keep their digits too. The factor
   // keeps round sizes away from the points where the exponent changes.
-  const Eigen::Matrix3d inverse = jacobian({0.5, 0.5, 0.5}).inverse();
+  const Eigen::Matrix3d inverse = jacobian(type.centre()).inverse();
   const double thickness = 1 / inverse.topLeftCorner(type.dim, type.dim).cwiseAbs().maxCoeff();
   const double quantum = std::ldexp(1., std::ilogb(1.13 * thickness) - significant_bits);
+  if (curve)
+    curve = round_bend(*curve, quantum);
+  affine = !curve;
   for (int axes = 0; axes < 8; ++axes) {
     for (double &entry : coefficients[axes])
       entry = std::nearbyint(entry / quantum) * quantum;
@@ -71,10 +97,25 @@ CellGeometry::CellGeometry(const CellType &cell_type, const Point *corners) : ty
   if (affine) {
     smallest_determinant = largest_determinant = jacobian({}).determinant();
   } else {
-    const auto range = determinant_range(type, this->corners().data());
+    const auto range = determinant_range(type, this->corners().data(), curve.get());
     smallest_determinant = range.min;
     largest_determinant = range.max;
   }
+  if (curve && !(smallest_determinant > 0))
+    throw InputError("A curved cell is too close to being tangled for its Jacobian determinant to "
+                     "be shown positive. Mesh again with Mesh.HighOrderOptimize = 2.");
+}
+
+int CellGeometry::determinant_degree() const {
+  if (curve)
+    return type.simplex ? type.dim : 2 * type.dim - 1;
+  return affine ? 0 : type.dim - 1;
+}
+
+int CellGeometry::squared_measure_degree() const {
+  if (curve)
+    return type.dim == 2 ? 2 : type.simplex ? 4 : 6;
+  return type.dim == 3 && !affine ? 2 : 0;
 }
 
 bool CellGeometry::is_rectangular() const {
@@ -88,37 +129,74 @@ Eigen::Matrix3d CellGeometry::jacobian(const Point &point) const {
   Eigen::Matrix3d result = Eigen::Matrix3d::Identity();
   for (int d = 0; d < type.dim; ++d)
     result.col(d) = as_vector(at_point.columns[d]);
+  for (int d = 0; d < type.dim && curve; ++d)
+    result.col(d) += as_vector(curve->at(point, d));
   return result;
+}
+
+// A norm is convex, and J stays in the convex hull of its Bernstein coefficients. Unless the cell
+// is a curved hex, those are its values at the corners.
+double CellGeometry::largest_stretch(const Eigen::Matrix3d &x) const {
+  double largest = 0;
+  const auto take = [&](const Eigen::Matrix3d &j) {
+    Eigen::Matrix3d product = j * x;
+    product.rightCols(3 - type.dim).setZero();
+    const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> metric(product.transpose() * product,
+                                                                Eigen::EigenvaluesOnly);
+    largest = std::max(largest, metric.eigenvalues().maxCoeff());
+  };
+  if (!curve || type.simplex) {
+    for (int corner = 0; corner < (affine ? 1 : type.n_corners()); ++corner)
+      take(jacobian(type.corner(corner)));
+    return std::sqrt(largest);
+  }
+  std::array<NodeVectors, 3> columns{};
+  for (const QuadraticNode &node : quadratic_nodes(type)) {
+    const Eigen::Matrix3d j = jacobian(node.reference);
+    for (int d = 0; d < 3; ++d)
+      columns[d][node.index] = {j(0, d), j(1, d), j(2, d)};
+  }
+  for (NodeVectors &column : columns)
+    column = control_points(type, column);
+  for (const QuadraticNode &node : quadratic_nodes(type)) {
+    Eigen::Matrix3d j;
+    for (int d = 0; d < 3; ++d)
+      j.col(d) = as_vector(columns[d][node.index]);
+    take(j);
+  }
+  return std::sqrt(largest);
 }
 
 Vector CellGeometry::determinants(const std::vector<Point> &points) const {
   Vector result = Vector::Constant(static_cast<Eigen::Index>(points.size()), largest_determinant);
   if (!affine)
-    for_each_jacobian(coefficients, type.dim, points, [&](const std::size_t first, const auto &j) {
-      std::memcpy(result.data() + first, &j.determinant,
-                  std::min(sizeof(Pack), (points.size() - first) * sizeof(double)));
-    });
+    for_each_jacobian(
+        coefficients, type.dim, bend(), points, [&](const std::size_t first, const auto &j) {
+          std::memcpy(result.data() + first, &j.determinant,
+                      std::min(sizeof(Pack), (points.size() - first) * sizeof(double)));
+        });
   return result;
 }
 
 void CellGeometry::tabulate(const Metric metric, const double factor,
                             const std::vector<Point> &points, const Rows entries) const {
   WAVEBOUND_ASSERT(entries.width >= static_cast<int>(points.size()), "each point has a column");
-  for_each_jacobian(coefficients, type.dim, points, [&](const std::size_t first, const auto &j) {
-    const Pack scale = factor / j.determinant;
-    const auto store_products = [&](const auto &directions) {
+  for_each_jacobian(coefficients, type.dim, bend(), points,
+                    [&](const std::size_t first, const auto &j) {
+                      const Pack scale = factor / j.determinant;
+                      const auto store_products = [&](const auto &directions) {
 #pragma GCC unroll 3
-      for (int a = 0; a < 3; ++a)
+                        for (int a = 0; a < 3; ++a)
 #pragma GCC unroll 3
-        for (int b = 0; b <= a; ++b)
-          store_pack(entries[a * (a + 1) / 2 + b] + first,
-                     scale * j.dot(directions[a], directions[b]));
-    };
-    if (metric == Metric::of_fluxes)
-      store_products(j.columns);
-    else
-      store_products(j.adjugate);
-  });
+                          for (int b = 0; b <= a; ++b)
+                            store_pack(entries[a * (a + 1) / 2 + b] + first,
+                                       scale * j.dot(directions[a], directions[b]));
+                      };
+                      if (metric == Metric::of_fluxes)
+                        store_products(j.columns);
+                      else
+                        store_products(j.adjugate);
+                    });
 }
 
 double CellGeometry::face_measure(const int face, const Point &point) const {
@@ -145,19 +223,31 @@ double CellGeometry::size() const {
   return longest;
 }
 
+double CellGeometry::tangent_diameter(const Point *reference_corners) const {
+  const Eigen::Matrix3d j = jacobian(type.centre());
+  double longest = 0;
+  for (int a = 0; a < type.n_corners(); ++a)
+    for (int b = 0; b < a; ++b)
+      longest = std::max(
+          longest,
+          (j * (as_vector(reference_corners[a]) - as_vector(reference_corners[b]))).norm());
+  return longest;
+}
+
 double CellGeometry::poincare_diameter() const {
-  if (type.simplex)
+  if (type.simplex && !curve)
     return size();
-  // ‖J‖ is convex along each axis, so it peaks at a corner.
-  double stretch = 0;
-  for (int corner = 0; corner < (affine ? 1 : type.n_corners()); ++corner) {
-    Eigen::Matrix3d j = jacobian(type.corner(corner));
-    j.rightCols(3 - type.dim).setZero();
-    const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> metric(j.transpose() * j,
-                                                                Eigen::EigenvaluesOnly);
-    stretch = std::max(stretch, metric.eigenvalues().maxCoeff());
-  }
-  return std::sqrt(stretch * largest_determinant / smallest_determinant);
+  const double unevenness = std::sqrt(largest_determinant / smallest_determinant);
+  if (!type.simplex)
+    return largest_stretch(Eigen::Matrix3d::Identity()) * unevenness;
+  const std::array whole{type.corner(0), type.corner(1), type.corner(2), type.corner(3)};
+  return tangent_diameter(whole.data()) * largest_stretch(jacobian(type.centre()).inverse()) *
+         unevenness;
+}
+
+bool CellGeometry::operator==(const CellGeometry &other) const {
+  return coefficients == other.coefficients &&
+         (curve && other.curve ? curve->offsets == other.curve->offsets : curve == other.curve);
 }
 
 std::uint64_t CellGeometry::hash() const {
@@ -165,6 +255,10 @@ std::uint64_t CellGeometry::hash() const {
   for (int axes = 1; axes < 1 << type.dim; ++axes)
     for (int d = 0; d < type.dim; ++d)
       result = mix_real(result, coefficients[axes][d]);
+  if (curve)
+    for (const Point &offset : curve->offsets)
+      for (const double entry : offset)
+        result = mix_real(result, entry);
   return result;
 }
 

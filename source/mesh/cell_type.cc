@@ -9,6 +9,20 @@ Point CellType::corner(const int corner) const {
   return point;
 }
 
+Point CellType::centre() const {
+  Point point{};
+  for (int d = 0; d < dim; ++d)
+    point[d] = simplex ? 1. / (dim + 1) : 0.5;
+  return point;
+}
+
+Point CellType::from_cube(Point point) const {
+  for (int d = 1; d < dim && simplex; ++d)
+    for (int lower = 0; lower < d; ++lower)
+      point[lower] *= 1 - point[d];
+  return point;
+}
+
 bool CellType::face_has_corner(const int face, const int corner) const {
   if (simplex && dim > 1)
     return corner != (dim == 2 ? (face + 2) % 3 : 3 - face);

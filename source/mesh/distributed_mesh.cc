@@ -1,6 +1,7 @@
 #include <wavebound/base/deal_ii_version.h>
 #include <wavebound/base/errors.h>
 #include <wavebound/mesh/bisection.h>
+#include <wavebound/mesh/cell_map.h>
 #include <wavebound/mesh/describe_cells.h>
 #include <wavebound/mesh/partition.h>
 #include <wavebound/mesh/uniform_refinement.h>
@@ -44,6 +45,47 @@ std::vector<dealii::CellData<dim>> oriented_cells_of(const CoarseMesh &mesh) {
   return cells;
 }
 
+/// The map of a cell whose coarse cell is curved. deal.II knows only the straight coarse cells, and
+/// a child is a box on the reference cell of its ancestor.
+template <int dim>
+std::optional<CellMap> curved_map(const CellIterator<dim> &cell, const CoarseMesh &mesh) {
+  if (mesh.curved_nodes.empty())
+    return std::nullopt;
+  CoarseMesh::Cell coarse;
+  std::array<Point, 8> corners{};
+  for (int corner = 0; corner < mesh.type.n_corners(); ++corner) {
+    coarse.vertices[corner] = coarse_ancestor<dim>(cell)->vertex_index(corner);
+    corners[corner] = mesh.type.corner(corner);
+  }
+  const CellMap map = map_of(mesh, coarse);
+  if (!map.bend)
+    return std::nullopt;
+  for (std::uint64_t path = key_of<dim>(cell).path; path > 1; path >>= 3)
+    for (Point &corner : corners)
+      for (int d = 0; d < dim; ++d)
+        corner[d] = (corner[d] + static_cast<double>(path >> d & 1)) / 2;
+  return map.part(corners.data());
+}
+
+/// Moves the corners of the owned cells onto the curved mesh, and returns their bends.
+template <int dim>
+std::vector<Bend> bend_cells(const dealii::Triangulation<dim> &tria, const CoarseMesh &mesh,
+                             std::vector<MeshCell> &cells) {
+  std::vector<Bend> bends;
+  auto record = cells.begin();
+  for (const auto &cell : tria.active_cell_iterators()) {
+    if (!cell->is_locally_owned())
+      continue;
+    if (const auto map = curved_map<dim>(cell, mesh); map && map->bend) {
+      record->corners = map->corners;
+      record->bend = static_cast<int>(bends.size());
+      bends.push_back(*map->bend);
+    }
+    ++record;
+  }
+  return bends;
+}
+
 /// Refines the owned cells that a predicate selects. False if there are none on any rank.
 template <int dim, typename Predicate>
 bool refine_if(dealii::Triangulation<dim> &tria, const Communicator &comm,
@@ -76,7 +118,10 @@ make_forest(const Communicator &comm, const CoarseMesh &mesh, const int refineme
   }
   tria->refine_global(refinements);
   if (refine_where)
-    refine_if(*tria, comm, [&](const auto &cell) { return refine_where(plain(cell->center())); });
+    refine_if(*tria, comm, [&](const auto &cell) {
+      const auto map = curved_map<dim>(cell, mesh);
+      return refine_where(map ? (*map)(mesh.type.centre()) : plain(cell->center()));
+    });
   return tria;
 }
 
@@ -172,6 +217,7 @@ DistributedMesh::DistributedMesh(const Communicator &communicator, const CoarseM
     comm.fail_together([&] { check_material_ids(*triangulation, mesh); });
     tria = triangulation;
     cells = describe_labelled_cells(*triangulation, mesh);
+    cell_bends = bend_cells(*triangulation, mesh, cells);
   };
   // p4est cuts an unrefined mesh raggedly, which triples the halo.
   const bool is_refined = refinements > 0 || refine_where || !coarse.refined_cells.empty();

@@ -1,5 +1,6 @@
 #include <wavebound/mesh/partition.h>
 #include <wavebound/mesh/uniform_refinement.h>
+#include <wavebound/mesh/vertex_sets.h>
 
 #include <algorithm>
 #include <numeric>
@@ -50,6 +51,19 @@ MeshPiece partition(CoarseMesh mesh, const int n_ranks) {
   return whole;
 }
 
+/// The nodes whose vertices all have a new number.
+CurvedNodes renumber_nodes(const CurvedNodes &nodes, const std::vector<unsigned int> &numbers) {
+  CurvedNodes kept;
+  for (const auto &[old_entity, position] : nodes) {
+    MeshEntity entity = old_entity;
+    const auto end = std::find(entity.begin(), entity.end(), no_index);
+    std::transform(entity.begin(), end, entity.begin(), [&](const auto v) { return numbers[v]; });
+    if (std::find(entity.begin(), end, no_index) == end)
+      kept.emplace(vertex_set(entity, static_cast<int>(end - entity.begin())), position);
+  }
+  return kept;
+}
+
 /// Drops all that is more than one layer away from the rank's cells.
 MeshPiece trim(const MeshPiece &piece, const int rank) {
   const CoarseMesh &mesh = piece.mesh;
@@ -63,12 +77,11 @@ MeshPiece trim(const MeshPiece &piece, const int rank) {
 
   MeshPiece kept;
   kept.mesh.type = mesh.type;
-  constexpr auto unnumbered = static_cast<unsigned int>(-1);
-  std::vector<unsigned int> numbers(mesh.vertices.size(), unnumbered);
+  std::vector<unsigned int> numbers(mesh.vertices.size(), no_index);
   const auto renumber = [&](auto item, const int n_vertices) {
     for (int i = 0; i < n_vertices; ++i) {
       unsigned int &number = numbers[item.vertices[i]];
-      if (number == unnumbered) {
+      if (number == no_index) {
         number = static_cast<unsigned int>(kept.mesh.vertices.size());
         kept.mesh.vertices.push_back(mesh.vertices[item.vertices[i]]);
       }
@@ -89,6 +102,7 @@ MeshPiece trim(const MeshPiece &piece, const int rank) {
   for (const auto &face : mesh.boundary_faces)
     if (std::all_of(face.vertices.begin(), face.vertices.begin() + n_face_corners, is_touched))
       kept.mesh.boundary_faces.push_back(renumber(face, n_face_corners));
+  kept.mesh.curved_nodes = renumber_nodes(mesh.curved_nodes, numbers);
   return kept;
 }
 

@@ -11,9 +11,33 @@ namespace {
 
 using namespace geometry;
 
-/// The corners of a boundary face, ordered as by CellType::face_corners().
+/// Searches ever smaller grids around the best point so far, which also finds one on an edge.
+Point nearest_on_curved_face(const CellMap &face, const Point &point) {
+  constexpr int reach = 4;
+  constexpr int n_halvings = 45;
+  const int across = face.type.dim == 2 ? reach : 0;
+  Point best{0.5, face.type.dim == 2 ? 0.5 : 0, 0};
+  double least = HUGE_VAL;
+  for (int level = 0; level < n_halvings; ++level) {
+    const double step = std::ldexp(0.5 / reach, -level);
+    const Point centre = best;
+    for (int i = -reach; i <= reach; ++i)
+      for (int j = -across; j <= across; ++j) {
+        const double s = std::clamp(centre[0] + i * step, 0., 1.);
+        const double t = std::clamp(centre[1] + j * step, 0., face.type.simplex ? 1 - s : 1.);
+        if (const double distance = norm(face({s, t, 0}) - point); distance < least) {
+          least = distance;
+          best = {s, t, 0};
+        }
+      }
+  }
+  return face(best);
+}
+
+/// A boundary face, with its corners ordered as by CellType::face_corners().
 struct FaceShape {
-  FaceShape(const CoarseMesh &mesh, const FaceVertices &vertices) : n(mesh.type.n_face_corners()) {
+  FaceShape(const CoarseMesh &mesh, const FaceVertices &vertices)
+      : n(mesh.type.n_face_corners()), map(map_of_face(mesh, vertices)) {
     for (int c = 0; c < n; ++c)
       x[c] = mesh.vertices[vertices[c]];
   }
@@ -40,6 +64,15 @@ struct FaceShape {
   }
 
   [[nodiscard]] Point nearest(const Point &point) const {
+    return map.bend ? nearest_on_curved_face(map, point) : nearest_if_straight(point);
+  }
+
+  /// At most the distance, and cheap.
+  [[nodiscard]] double least_distance(const Point &point) const {
+    return norm(nearest_if_straight(point) - point) - (map.bend ? norm(map.bend->reach()) : 0);
+  }
+
+  [[nodiscard]] Point nearest_if_straight(const Point &point) const {
     Point best = n > 2 ? projection(point).value_or(x[0]) : x[0];
     for (int c = 0; c < n && n > 1; ++c) {
       const Point along = after(c) - x[c];
@@ -60,6 +93,7 @@ struct FaceShape {
 
   int n;
   std::array<Point, 4> x{};
+  CellMap map;
 };
 
 double least_corner_distance(const CellType &type, const std::array<Point, 8> &corners) {
@@ -82,10 +116,9 @@ std::vector<PointLocation> locate_points(const CoarseMesh &mesh, const std::vect
 
   std::vector<PointLocation> locations(points.size());
   for (const CoarseMesh::Cell &cell : mesh.cells) {
-    const auto corners = corners_of(mesh, cell);
-    for (const unsigned int p :
-         tree.meeting(AxisBox::around(corners.data(), mesh.type.n_corners(), 0)))
-      locations[p].is_inside |= cell_contains(mesh.type, corners.data(), points[p]);
+    const CellMap map = map_of(mesh, cell);
+    for (const unsigned int p : tree.meeting(map.box()))
+      locations[p].is_inside |= map.contains(points[p]);
   }
 
   const CellFaces faces(mesh);
@@ -97,8 +130,7 @@ std::vector<PointLocation> locate_points(const CoarseMesh &mesh, const std::vect
     const double shortest =
         least_corner_distance(mesh.type, corners_of(mesh, mesh.cells[faces.cell(f)]));
     const double size = std::clamp(face.longest_edge(), shortest, 5 * shortest);
-    for (const unsigned int p :
-         tree.meeting(AxisBox::around(face.x.data(), face.n, reach * size))) {
+    for (const unsigned int p : tree.meeting(face.map.box(reach * size))) {
       const Point nearest = face.nearest(points[p]);
       if (const double distance = norm(nearest - points[p]); distance <= reach * size)
         locations[p].nearby.push_back({nearest, distance, parts[f], size});
@@ -113,7 +145,8 @@ std::vector<PointLocation> locate_points(const CoarseMesh &mesh, const std::vect
 double distance_to_boundary(const CoarseMesh &mesh, const Point &point) {
   double least = HUGE_VAL;
   for (const CoarseMesh::BoundaryFace &face : mesh.boundary_faces)
-    least = std::min(least, norm(FaceShape(mesh, face.vertices).nearest(point) - point));
+    if (const FaceShape shape(mesh, face.vertices); shape.least_distance(point) < least)
+      least = std::min(least, norm(shape.nearest(point) - point));
   return least;
 }
 

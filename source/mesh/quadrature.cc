@@ -33,9 +33,7 @@ Quadrature gauss_quadrature(const CellType &type, const int n) {
     lines[d] = gauss_rule(n, d);
   Quadrature rule = product_rule(lines);
   for (Point &point : rule.points)
-    for (int d = 1; d < type.dim; ++d)
-      for (int lower = 0; lower < d; ++lower)
-        point[lower] *= 1 - point[d];
+    point = type.from_cube(point);
   return rule;
 }
 

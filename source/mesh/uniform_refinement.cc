@@ -1,4 +1,5 @@
 #include <wavebound/mesh/cell_faces.h>
+#include <wavebound/mesh/curved_nodes.h>
 #include <wavebound/mesh/geometry.h>
 #include <wavebound/mesh/mesh_limits.h>
 #include <wavebound/mesh/uniform_refinement.h>
@@ -54,8 +55,8 @@ void choose_diagonal(CoarseMesh::Cell &cell, const std::vector<Point> &x) {
 /// Adds a vertex to `vertices` for each edge that is asked for.
 class Midpoints {
 public:
-  explicit Midpoints(std::vector<Point> &all_vertices)
-      : vertices(all_vertices), edges(all_vertices.size()) {}
+  Midpoints(std::vector<Point> &all_vertices, const CurvedEdges &curved_edges)
+      : vertices(all_vertices), curves(curved_edges), edges(all_vertices.size()) {}
 
   unsigned int between(const unsigned int a, const unsigned int b) {
     if (a == b)
@@ -65,13 +66,14 @@ public:
     auto edge = std::lower_bound(known.begin(), known.end(), std::pair(high, 0U));
     if (edge == known.end() || edge->first != high) {
       edge = known.emplace(edge, high, vertices.size());
-      vertices.push_back(midpoint(vertices[a], vertices[b]));
+      vertices.push_back(curves.middle({a, b}));
     }
     return edge->second;
   }
 
 private:
   std::vector<Point> &vertices;
+  const CurvedEdges &curves;
   /// For the lower end of each edge, sorted: the higher end and the midpoint.
   std::vector<std::vector<std::pair<unsigned int, unsigned int>>> edges;
 };
@@ -87,6 +89,21 @@ void split(const Simplex &parent, const int dim, Midpoints &midpoints, std::vect
   }
 }
 
+/// Gives the edges of a curved cell's children their nodes.
+void bend_children(const CoarseMesh::Cell &parent, const int dim, Midpoints &midpoints,
+                   CurvedEdges &curves) {
+  const auto ends = [&](const int corner) {
+    return CurvedEdges::Ends{parent.vertices[corner / 10 - 1], parent.vertices[corner % 10 - 1]};
+  };
+  for (const Child &corners : children_of_simplex(dim))
+    for (int to = 1; to <= dim; ++to)
+      for (int from = 0; from < to; ++from) {
+        const CurvedEdges::Ends a = ends(corners[from]);
+        const CurvedEdges::Ends b = ends(corners[to]);
+        curves.join({midpoints.between(a[0], a[1]), midpoints.between(b[0], b[1])}, a, b);
+      }
+}
+
 } // namespace
 
 CoarseMesh refine_uniformly(const CoarseMesh &mesh) {
@@ -97,12 +114,15 @@ CoarseMesh refine_uniformly(const CoarseMesh &mesh) {
   limits::check_coarse_cells(static_cast<double>(n_cells));
 
   CoarseMesh fine{mesh.type, mesh.vertices, {}, {}, mesh.regions, mesh.boundary_parts, {}};
-  Midpoints midpoints(fine.vertices);
+  CurvedEdges curves{fine.vertices, mesh.curved_nodes, fine.curved_nodes};
+  Midpoints midpoints(fine.vertices, curves);
   fine.cells.reserve(n_cells);
   for (CoarseMesh::Cell cell : mesh.cells) {
     if (dim == 3)
       choose_diagonal(cell, mesh.vertices);
     split(cell, dim, midpoints, fine.cells);
+    if (bend_of(mesh, mesh.type, cell.vertices.data()))
+      bend_children(cell, dim, midpoints, curves);
   }
 
   std::vector<CoarseMesh::BoundaryFace> boundary;

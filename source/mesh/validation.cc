@@ -28,9 +28,9 @@ void mirror(const CellType &type, CoarseMesh::Cell &cell) {
 
 void orient_cells(CoarseMesh &mesh, const FileNumbers &numbers) {
   for (unsigned int cell = 0; cell < mesh.cells.size(); ++cell) {
-    const auto corners = corners_of(mesh, mesh.cells[cell]);
-    const auto [low, high] = determinant_range(mesh.type, corners.data());
-    const double threshold = flatness_threshold(mesh.type, corners);
+    const CellMap map = map_of(mesh, mesh.cells[cell]);
+    const auto [low, high] = determinant_range(mesh.type, map.corners.data(), map.curve());
+    const double threshold = flatness_threshold(mesh.type, map.corners);
     if (high < -threshold)
       mirror(mesh.type, mesh.cells[cell]);
     else if (std::max(-low, high) <= threshold)
@@ -39,6 +39,12 @@ void orient_cells(CoarseMesh &mesh, const FileNumbers &numbers) {
                  std::array{"length", "area", "volume"}[mesh.type.dim - 1],
                  ". Remove slivers and repeated points from the geometry (Coherence;) ",
                  "and mesh again."));
+    else if (low <= threshold && map.bend)
+      throw InputError(concat(
+          numbers.element(mesh, cell),
+          " is curved so much that it is tangled: ", "its Jacobian determinant ranges from ", low,
+          " to ", high, " and must stay clear of zero. Mesh again with smaller cells there, ",
+          "or with Mesh.HighOrderOptimize = 2."));
     else if (low <= threshold)
       throw InputError(concat(numbers.element(mesh, cell), " is ",
                               mesh.type.dim == 2 ? "not strictly convex" : "tangled or collapsed",

@@ -36,23 +36,25 @@ struct KernelKind {
   KernelKind(const Space &space, const CellClass &cell)
       : has_medium(cell.medium && (!space.is_lumped() || !cell.has_uniform_conductivity())),
         is_rectangular(!space.cell_type().simplex && cell.geometry.is_rectangular()),
+        is_curved(cell.geometry.is_curved()),
         extra_points(cell.geometry.is_affine() ? 0 : cell.extra_points) {}
 
   bool operator<(const KernelKind &other) const {
-    return std::tuple(has_medium, !is_rectangular, extra_points) <
-           std::tuple(other.has_medium, !other.is_rectangular, other.extra_points);
+    return std::tuple(has_medium, !is_rectangular, is_curved, extra_points) <
+           std::tuple(other.has_medium, !other.is_rectangular, other.is_curved, other.extra_points);
   }
 
   /// A lumped mass leaves only the stiffness to the kernels.
   bool has_medium;
   bool is_rectangular;
+  bool is_curved;
   int extra_points;
 };
 
 std::unique_ptr<CellKernels> make_kernels(const Space &space, const KernelKind &kind,
                                           const CellKernels::Cells &cells) {
   const Element &element = space.element();
-  if (kind.has_medium && (element.type().simplex || element.type().dim == 1))
+  if ((kind.has_medium || kind.is_curved) && (element.type().simplex || element.type().dim == 1))
     return make_matrix_kernels(element, cells, space.is_lumped());
   if (element.type().simplex)
     return make_simplex_kernels(element, cells);

@@ -41,7 +41,8 @@ int most_stiffness_points(const Element &element, const CellKernels::Cells &cell
 }
 
 /// The stiffness recomputes the Jacobian at each point, which is no slower than reading it from
-/// memory. Where there are many more points than nodes, reading its matrix is faster still.
+/// memory. Where there are many more points than nodes, reading its matrix is faster still. A
+/// curved cell stores its conductivity at each point.
 template <int dim>
 class DistortedKernels : public CellKernels {
 public:
@@ -59,7 +60,9 @@ public:
     const bool varies = std::any_of(cells.begin(), cells.end(), [](const CellClass *cell) {
       return cell->stiffness_degree() > 0;
     });
-    if (varies || is_rectangular)
+    if (cells.front()->geometry.is_curved())
+      store_conductivities(cells);
+    else if (varies || is_rectangular)
       stiffness_weights = weights_on(for_stiffness.rule, cells, &CellClass::stiffnesses);
 
     // The unused lanes repeat a cell, without material, so that nothing divides by zero.
@@ -101,6 +104,9 @@ private:
   static constexpr int stiffness = 0;
   [[nodiscard]] int n_data() const { return is_rectangular ? dim : 3 << dim; }
 
+  /// Of the lower triangle of a conductivity.
+  static constexpr int n_terms = dim * (dim + 1) / 2;
+
   /// How many entries of a matrix cost as much as a Gauss point.
   static constexpr int entries_for_a_point = 12;
 
@@ -128,6 +134,19 @@ private:
     });
   }
 
+  void store_conductivities(const Cells &cells) {
+    const Quadrature &rule = for_stiffness.rule;
+    RowBuffer metric(6, rule.size());
+    conductivities =
+        interleave(cells, n_terms * rule.size(), [&](const CellClass &cell, const auto &set) {
+          cell.geometry.tabulate(CellGeometry::Metric::of_gradients, 1, rule.points, metric.rows());
+          const Vector weights = rule.weights.cwiseProduct(cell.stiffnesses(rule.points));
+          for (int q = 0; q < rule.size(); ++q)
+            for (int term = 0; term < n_terms; ++term)
+              set(q * n_terms + term, weights[q] * metric.rows()[term][q]);
+        });
+  }
+
   void store_matrices() {
     const std::size_t n_entries = data.size() / n_data() * n_nodes * (n_nodes + 1) / 2;
     matrices.reserve(n_entries);
@@ -141,6 +160,7 @@ private:
         unit[node] -= 1;
         matrices.insert(matrices.end(), row.begin(), row.begin() + node + 1);
       }
+    conductivities = std::vector<Pack>();
   }
 
   void apply_inverse_mass(const Pack *roots, Pack *in, Pack *out) const {
@@ -183,7 +203,10 @@ private:
         sweep_with(line.values, stride, outer(axis), index == 0 ? values : field(axis, index),
                    field(axis + 1, index));
     }
-    turn_gradients_into_fluxes(batch);
+    if (conductivities.empty())
+      turn_gradients_into_fluxes(batch);
+    else
+      apply_conductivities(batch);
     for (int axis = dim - 1; axis >= 0; --axis) {
       const int stride = power(line.n_points, axis);
       Pack *values = axis == 0 ? out : field(axis, 0);
@@ -193,6 +216,20 @@ private:
       for (int index = 1; index <= axis; ++index)
         sweep_with(line.test_values, stride, outer(axis), field(axis + 1, index),
                    field(axis, index));
+    }
+  }
+
+  void apply_conductivities(const std::size_t batch) const {
+    const int n_points = for_stiffness.rule.size();
+    const Pack *entries = &conductivities[batch * n_terms * n_points];
+    for (int q = 0; q < n_points; ++q, entries += n_terms) {
+      std::array<Pack, dim> gradient{};
+      std::array<Pack, dim> flux{};
+      for (int d = 0; d < dim; ++d)
+        gradient[d] = field(dim, d + 1)[q];
+      apply_symmetric(dim, entries, gradient.data(), flux.data());
+      for (int d = 0; d < dim; ++d)
+        field(dim, d + 1)[q] = flux[d];
     }
   }
 
@@ -236,6 +273,8 @@ private:
   bool is_rectangular;
   /// The rules' weights times μ det J, μγ det J and κ. The last are empty if κ is in `data`.
   std::vector<Pack> mass_weights, damping_weights, stiffness_weights;
+  /// On curved cells, times the weights of the rule.
+  std::vector<Pack> conductivities;
   std::vector<Pack> root_scales;
   std::vector<Pack> data;
   /// The lower triangles, row by row.

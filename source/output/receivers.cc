@@ -12,10 +12,10 @@ namespace {
 /// Relative to a cell. It lets a receiver sit on a boundary whose coordinates were rounded.
 constexpr double slack = 1e-6;
 
-AxisBox box_with_slack(const CellRecord &cell, const CellType &type) {
-  const auto [lower, upper] = AxisBox::around(cell.corners.data(), type.n_corners(), 0);
+AxisBox box_with_slack(const CellMap &map) {
+  const auto [lower, upper] = map.box();
   const double size = std::max({upper[0] - lower[0], upper[1] - lower[1], upper[2] - lower[2]});
-  return AxisBox::around(cell.corners.data(), type.n_corners(), slack * size);
+  return map.box(slack * size);
 }
 
 /// An apostrophe keeps a spreadsheet from reading a formula.
@@ -44,9 +44,8 @@ Receivers::Receivers(const Space &finite_element_space, const std::vector<Point>
   const CellType &type = space.cell_type();
   std::vector<std::optional<Located>> found(points.size());
   for (std::size_t cell = 0; cell < space.n_owned_cells(); ++cell)
-    for (const unsigned int r : tree.meeting(box_with_slack(space.cell(cell), type)))
-      if (const auto reference =
-              find_in_cell(type, space.cell(cell).corners.data(), points[r], slack);
+    for (const unsigned int r : tree.meeting(box_with_slack(space.cell_map(cell))))
+      if (const auto reference = space.cell_map(cell).find(points[r], slack);
           reference && !found[r])
         found[r] = {static_cast<int>(r), cell, space.element().shapes({*reference}).transpose()};
 

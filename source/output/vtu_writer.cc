@@ -63,9 +63,12 @@ std::string document(const std::string &type, const std::string &body) {
 
 } // namespace
 
-VtuWriter::VtuWriter(const Space &finite_element_space) : space(finite_element_space) {
+VtuWriter::VtuWriter(const Space &finite_element_space)
+    : space(finite_element_space),
+      degree(static_cast<int>(space.max_over_cells([&](const CellClass &cell) {
+        return std::max(space.element().degree(), cell.geometry.is_curved() ? 2 : 1);
+      }))) {
   const Element &element = space.element();
-  const int degree = element.degree();
   const VtkCell cell(element.type(), degree);
   interpolation = element.shapes(cell.points);
 
@@ -84,7 +87,9 @@ VtuWriter::VtuWriter(const Space &finite_element_space) : space(finite_element_s
   for (std::size_t c = 0; c < space.n_owned_cells(); ++c) {
     const auto images = space.map(c, cell.points);
     for (std::size_t p = 0; p < nodes.size(); ++p) {
-      std::int32_t &number = numbers[space.dofs().of_cell(c)[nodes[p]]];
+      std::int32_t unshared = -1;
+      std::int32_t &number =
+          degree == element.degree() ? numbers[space.dofs().of_cell(c)[nodes[p]]] : unshared;
       if (number < 0) {
         number = static_cast<std::int32_t>(locations.size());
         locations.push_back(images[p]);
@@ -107,9 +112,9 @@ VtuWriter::VtuWriter(const Space &finite_element_space) : space(finite_element_s
 }
 
 Vector VtuWriter::at_points(const Vector &nodal_values) const {
-  const auto n = static_cast<std::size_t>(interpolation.cols());
+  const auto n = static_cast<std::size_t>(interpolation.rows());
   Vector result(locations.size());
-  Vector local(n);
+  Vector local(interpolation.cols());
   Vector values(n);
   for (std::size_t c = 0; c < space.n_owned_cells(); ++c) {
     for (int node = 0; node < local.size(); ++node)
@@ -123,7 +128,7 @@ Vector VtuWriter::at_points(const Vector &nodal_values) const {
 
 Vector VtuWriter::at_points(
     const std::function<Vector(const CellClass &, const std::vector<Point> &)> &on_cell) const {
-  const VtkCell cell(space.cell_type(), space.element().degree());
+  const VtkCell cell(space.cell_type(), degree);
   Vector result(locations.size());
   auto number = connectivity.begin();
   for (std::size_t c = 0; c < space.n_owned_cells(); ++c)

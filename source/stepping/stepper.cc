@@ -86,7 +86,8 @@ void Stepper::enter(const Step step) {
 void Stepper::step_before_start() {
   if (solution.size() > 0)
     solution = taylor_start->solution(current.step);
-  if (accelerations.size() > 0)
+  // A rank without cells has only empty vectors.
+  if (operators.space().communicator().any(accelerations.size() > 0))
     residual = taylor_start->find_accelerations(current.step, accelerations);
   enter(current.step + 1);
   if (current.step + 1 == 0) {

@@ -22,6 +22,7 @@ class Draw:
         self.counts = self.random.integers(2, most_cells + 1, self.dim)
         self.counts[0] += self.counts[0] % 2
         self.fraction = self.random.uniform(0.7, 0.99)
+        self.curved = False
 
     def chance(self, probability):
         return self.random.random() < probability
@@ -29,16 +30,31 @@ class Draw:
     def spread(self, lowest, highest, size=None):
         return np.exp(self.random.uniform(np.log(lowest), np.log(highest), size))
 
-    def mesh(self, lengths):
+    def mesh(self, lengths, arch=(0, 0, 0)):
+        """On a curved mesh, y gains the squares of the coordinates times `arch`."""
         lower = np.array([-lengths[0] / 2, 0, 0])[:self.dim]
         grid = Grid(self.cell_type, self.counts, lower, lower + lengths)
         if self.chance(0.75):
             on_interface = np.abs(grid.points[:, 0]) < 1e-9 * lengths[0]
-            grid.distort(self.random).points[on_interface, 0] = 0
+            grid.distort(self.random, 0.15 if self.curved else 0.4).points[on_interface, 0] = 0
+        if self.curved:
+            self.bend(grid, np.array(arch[:self.dim]))
         settings = grid.write(self.directory, lambda centre: 1 + (centre[0] > 0))
         if self.dim < 3 and self.chance(0.25):
             settings["Mesh/Refine where"] = "x < 0"
         return settings
+
+    def bend(self, grid, arch):
+        """Moves the nodes of second order at random, but not off the interface or on a side."""
+        size = self.spread(0.01, 0.1) / self.dim * grid.spacing
+
+        def place(point, vertices):
+            if len(vertices) > 1 and not grid.on_side[vertices].all(axis=0).any():
+                shift = self.random.uniform(-1, 1, self.dim) * size
+                shift[0] *= np.any(np.abs(grid.points[vertices, 0]) > 1e-9 * size[0])
+                point = point + shift
+            return point + np.eye(self.dim)[1] * (arch @ point**2)
+        grid.curve(place, serendipity=not arch.any() and self.chance(0.3))
 
     def method(self, final_time):
         return {"Problem/Final time": final_time,
@@ -147,15 +163,25 @@ def plane_wave(draw):
     start = f"{place} + {draw.random.uniform(0, 6)}"
     phase = f"{start} - {frequency}*t"
 
+    # Parabolic sides are meshed exactly, so their normals are known.
+    arch = np.zeros(3)
+    if draw.curved:
+        arch[:draw.dim:2] = (draw.random.uniform(-0.5, 0.5, draw.dim) * lengths[1] / lengths**2)[::2]
+    slopes = [f"{2 * arch[d]}*{'xyz'[d]}" for d in range(0, draw.dim, 2)]
+    along_normals = list(numbers)
+    if draw.curved:
+        tilt = "".join(f" - {number}*{slope}" for number, slope in zip(numbers[::2], slopes))
+        along_normals[1] = f"({numbers[1]}{tilt})/sqrt(1 + ({')^2 + ('.join(slopes)})^2)"
+
     sides = {"Dirichlet": [], "Neumann": [], "Absorbing": []}
     fluxes = []
     for index, side in enumerate(SIDES[:2 * draw.dim]):
         condition = draw.random.choice(list(sides))
         sides[condition].append(side)
-        outward = mu * speed**2 * numbers[index // 2] * (1 if index % 2 else -1)
+        outward = f"{mu * speed**2 * (1 if index % 2 else -1)}*{along_normals[index // 2]}"
         absorbed = mu * speed * frequency * (condition == "Absorbing")
-        fluxes += [f"{side}: {outward - absorbed}*cos({phase})"] * (condition != "Dirichlet")
-    return draw.mesh(lengths) | draw.method(draw.duration(lengths, speed)) | {
+        fluxes += [f"{side}: ({outward} - {absorbed})*cos({phase})"] * (condition != "Dirichlet")
+    return draw.mesh(lengths, arch) | draw.method(draw.duration(lengths, speed)) | {
         f"Problem/{condition} boundaries": names for condition, names in sides.items()} | {
         "Problem/Density": mu, "Problem/Wave speed": speed,
         "Problem/Exact solution": f"sin({phase})", "Problem/Initial displacement": f"sin({start})",
@@ -187,7 +213,15 @@ def graded_medium(draw):
                         f" + {number}*{kappa_slope}*sin({number}*x)*{across}"}
 
 
-KINDS = [layers, open_channel, plane_wave, layers, graded_medium]
+def curved_cells(draw):
+    """One of the other kinds on cells of second order."""
+    draw.curved = draw.dim > 1
+    if draw.dim == 3:
+        draw.degrees = sorted({min(degree, 3) for degree in draw.degrees})
+    return draw.random.choice([layers, open_channel, plane_wave, plane_wave, graded_medium])(draw)
+
+
+KINDS = [layers, open_channel, plane_wave, layers, graded_medium, curved_cells]
 
 
 def draw_case(seed, directory):

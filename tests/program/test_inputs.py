@@ -150,14 +150,14 @@ def test_a_refused_mesh_gets_its_cause(wavebound, name, text, expected):
 
 
 def test_rounded_nodes_are_straight_but_bent_ones_are_not(wavebound):
-    def run(bend, status):
+    def run(bend):
         corners = np.array([[100, 100], [101, 100 + 1 / 3], [100 + 1 / 7, 101]])
         nodes = [*corners, *((corners + np.roll(corners, -1, axis=0)) / 2 + bend)]
         mesh = msh([[f"{x:g}" for x in node] for node in nodes], ["9 2 1 1 1 2 3 4 5 6"])
-        return wavebound(UNIFORM | {"Mesh/File": write(wavebound, "a.msh", mesh)}, "--check",
-                         status=status)
-    run(0, 0)
-    assert "curved" in run(0.007, BAD_INPUT).message
+        return wavebound(UNIFORM | {"Mesh/File": write(wavebound, "a.msh", mesh),
+                                    "Estimator/Compute": "bound"})
+    assert "curved cells" not in run(0).text
+    assert "curved cells" in run(0.007).text
 
 
 def test_an_included_case_runs_again_from_its_record(wavebound):

@@ -78,7 +78,7 @@ private:
   CompactMatrix lumping_lift;
   /// On a distorted cell, the moments of −μĀ against higher_modes().
   CompactMatrix higher;
-  /// Where μ varies, the coordinates of what even those leave.
+  /// Where μ varies or the cell is curved, the coordinates of what even those leave.
   CompactMatrix beyond;
   /// A factor of the true mass matrix, unless μ det J is constant.
   CompactMatrix mass_factor;

@@ -16,7 +16,7 @@ struct CellMedium {
 
 /// Congruent cells of one medium. They have the same matrices.
 struct CellClass {
-  /// On distorted cells, beyond the element's degree; and the highest degree of κ that leaves.
+  /// Unless a cell is affine: beyond the element's degree; and the highest degree of κ that leaves.
   static constexpr int most_extra_points = 8;
   static constexpr int most_distorted_degree = 4;
 
@@ -38,6 +38,8 @@ struct CellClass {
   [[nodiscard]] int n_stiffness_points(const Element &element) const;
   /// The consistent mass is exact, and the attenuation has the same rule.
   [[nodiscard]] int n_mass_points(const Element &element) const;
+  /// The least rule for a source or an initial field. It is exact for the square of det J.
+  [[nodiscard]] int n_data_points(int degree) const;
 
   [[nodiscard]] int density_degree() const { return medium ? medium->density.degree() : 0; }
   [[nodiscard]] int stiffness_degree() const { return medium ? medium->stiffness.degree() : 0; }
@@ -62,6 +64,9 @@ struct CellClass {
   [[nodiscard]] Vector masses(const std::vector<Point> &points) const;
   /// z times the measure of a face, at points of the reference cell that lie on it.
   [[nodiscard]] Vector face_weights(int face, const std::vector<Point> &points) const;
+
+  /// At least CellGeometry::face_measure(), all over a face.
+  [[nodiscard]] double largest_face_measure(int face) const;
 
   /// c_K = h_K / (π √κ), the weight of an oscillation.
   [[nodiscard]] double poincare_constant() const {

@@ -57,6 +57,9 @@ struct CellRecords {
   /// Rank r owns the numbers from entry r up to entry r + 1.
   std::vector<GlobalDof> first_dofs;
 
+  /// Of the curved cells.
+  std::vector<Bend> bends{};
+
   [[nodiscard]] int owner_of(GlobalDof dof) const;
 };
 

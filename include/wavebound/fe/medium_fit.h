@@ -2,6 +2,7 @@
 
 #include <wavebound/fe/cell_class.h>
 #include <wavebound/mesh/box_tree.h>
+#include <wavebound/mesh/cell_map.h>
 #include <wavebound/mesh/distributed_mesh.h>
 #include <wavebound/problem/medium.h>
 
@@ -17,13 +18,13 @@ public:
   void apply(const MeshCell &cell, CellClass &result);
 
 private:
-  [[nodiscard]] std::vector<Point> images(const MeshCell &cell, const PolynomialFit &of) const;
+  [[nodiscard]] std::vector<Point> images(const CellMap &map, const PolynomialFit &of) const;
   /// Of the highest degree that neither overshoots nor comes near zero.
   [[nodiscard]] CellPolynomial fit_positive(const Vector &values, int highest);
   /// The values of the square of a polynomial that fits the root, which cannot be negative.
   [[nodiscard]] Vector fit_as_square(const Vector &values);
   /// Its attenuation at the points of `fit`.
-  [[nodiscard]] Vector fit_sponge(const MeshCell &cell);
+  [[nodiscard]] Vector fit_sponge(const CellMap &map, const RegionMedium &region);
 
   const Medium &medium;
   CellType type;

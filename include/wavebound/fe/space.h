@@ -3,6 +3,7 @@
 #include <wavebound/fe/cell_class.h>
 #include <wavebound/fe/dof_map.h>
 #include <wavebound/fe/face_rule.h>
+#include <wavebound/mesh/cell_map.h>
 
 namespace wavebound {
 
@@ -40,6 +41,10 @@ public:
   /// The images of points of the reference cell.
   [[nodiscard]] std::vector<Point> map(std::size_t cell, const std::vector<Point> &points) const;
 
+  /// Unlike map() it does not round the corners, so a point on a plane side of the domain stays on
+  /// it.
+  [[nodiscard]] CellMap cell_map(std::size_t cell) const;
+
   [[nodiscard]] std::size_t n_classes() const { return classes.size(); }
   [[nodiscard]] unsigned int class_index(const std::size_t cell) const {
     return class_indices[cell];
@@ -76,7 +81,7 @@ private:
   Space(const DistributedMesh &mesh, const Problem &problem, const Element &element,
         bool lumped_mass);
 
-  void classify_cells(const std::vector<Material> &materials);
+  void classify_cells(const std::vector<Material> &materials, const std::vector<Bend> &bends);
   void choose_face_rules();
 
   Communicator comm;

@@ -29,8 +29,8 @@ public:
   virtual void integrate(const CellClass &cell, CellIntegrals &integrals) = 0;
 };
 
-/// The integrals are linear in a constant tensor, so it combines those of the unit tensors. Where κ
-/// varies it takes a Gauss rule.
+/// The integrals are linear in a constant tensor, so it combines those of the unit tensors. Where
+/// the conductivity varies it takes a Gauss rule.
 std::unique_ptr<CellIntegrator> make_simplex_integrator(const RaviartThomas &rt);
 
 /// By sum-factorised quadrature. The element must outlive it.

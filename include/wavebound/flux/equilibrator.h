@@ -117,6 +117,8 @@ private:
   SharedCache<CellMatrices> cell_cache;
   SharedCache<BlockFactorization> patch_cache;
   std::vector<bool> absorbs;
+  /// Whether any owned or halo cell is.
+  bool is_curved = false;
 
   std::vector<std::unique_ptr<OpenCell>> open_cells;
   std::vector<std::unique_ptr<OpenCell>> spare_cells;

@@ -57,12 +57,11 @@ private:
   std::array<Finding, 2> peaks;
 };
 
-/// The images of points of the reference cell. Unlike Space::map() it does not round the cell's
-/// shape, so a point on a plane side of the domain stays on it.
+/// The images of points of the reference cell, by Space::cell_map().
 std::vector<Point> exact_positions(const Space &space, std::size_t cell, std::vector<Point> points);
 
-/// The corners of a face.
-std::vector<Point> face_vertices(const Space &space, std::size_t cell, int face);
+/// Points whose convex hull holds a face: its corners, unless it is curved.
+std::vector<Point> face_hull(const Space &space, std::size_t cell, int face);
 
 /// The box around some points, widened on each side by a share of its width.
 SpaceTimeBox box_around(const std::vector<Point> &points, const Interval &times, double margin);

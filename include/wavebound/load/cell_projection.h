@@ -5,26 +5,27 @@
 
 namespace wavebound {
 
-/// The orthonormal polynomials of a cell, tabulated for its subcells. On a distorted cell they
+/// The orthonormal polynomials of a cell, tabulated for its subcells. Unless it is affine they
 /// include higher_modes().
 class SubcellBases {
 public:
   explicit SubcellBases(const Space &finite_element_space) : space(finite_element_space) {}
 
   /// At the points of a Gauss rule, times the roots of its weights.
-  [[nodiscard]] const Matrix &at_gauss_points(bool is_affine, int n_points) const;
+  [[nodiscard]] const Matrix &at_gauss_points(std::size_t cell, int n_points) const;
 
   /// From the coefficients of a polynomial on a subcell to those on its two halves.
   [[nodiscard]] const std::array<Matrix, 2> &restrictions(std::size_t cell,
                                                           const Subcell::Edge &edge) const;
 
 private:
-  [[nodiscard]] Matrix tabulate(bool is_affine, const Quadrature &rule,
+  [[nodiscard]] int n_extra(std::size_t cell) const;
+  [[nodiscard]] Matrix tabulate(std::size_t cell, const Quadrature &rule,
                                 const std::vector<Point> &points) const;
 
   const Space &space;
-  mutable std::map<std::pair<bool, int>, Matrix> tables;
-  mutable std::map<std::tuple<bool, int, int>, std::array<Matrix, 2>> two_scales;
+  mutable std::map<std::pair<int, int>, Matrix> tables;
+  mutable std::map<std::tuple<int, int, int>, std::array<Matrix, 2>> two_scales;
 };
 
 /// Builds a CellSource from the pieces of a cell, by undoing the bisections.
@@ -48,7 +49,7 @@ public:
     /// Coordinates of what they leave.
     Matrix rest;
   };
-  /// From the values at the points of a Gauss rule with at least degree + 3 points along an axis.
+  /// From the values at the points of a Gauss rule with at least CellClass::n_data_points().
   [[nodiscard]] Sampled of_samples(const Subcell &subcell, int n_points,
                                    const Matrix &samples) const;
   /// The function 1, which leaves no rest.
@@ -69,6 +70,7 @@ private:
   const SubcellBases &bases;
   std::size_t cell;
   const CellGeometry &geometry;
+  int least_points;
   Eigen::Index n_polynomials;
   Matrix products_of_rests;
 };

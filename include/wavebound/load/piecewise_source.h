@@ -21,9 +21,9 @@ struct Disagreement {
   /// The root mean square of the polynomial part, together with that of the size of the rest.
   Vector whole;
 };
-/// From the values at the points of the two rules.
-Disagreement compare_rules(const Element &element, int n_points, const Matrix &fine,
-                           const Matrix &coarse);
+/// From the values at the points of the two rules. On a curved cell it includes det J.
+Disagreement compare_rules(const Element &element, const SourceRule::Piece &piece,
+                           const Matrix &fine, const Matrix &coarse);
 
 /// Integrates the shapes sⱼ of wavelet × shape terms, and limits what that gets wrong
 /// (doc/sources.md, "Shapes").

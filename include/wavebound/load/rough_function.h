@@ -45,7 +45,6 @@ private:
   Expression rate;
   double peak;
   TimeGrid grid;
-  int n_points;
   /// The number of coordinates that f depends on.
   int n_axes = 0;
 };

@@ -51,15 +51,30 @@ public:
   /// At least max det J / min det J − 1 on it.
   [[nodiscard]] double unevenness() const;
 
+  [[nodiscard]] bool is_curved() const { return curve != nullptr; }
+
+  /// det J over its least value on the cell, at points of its own reference cell.
+  [[nodiscard]] Vector relative_determinants(const std::vector<Point> &points) const;
+
   /// At most the share of its own reference cell in which slope · (x − origin) exceeds a level.
   [[nodiscard]] double share_above(const Point &origin, const Point &slope, double level) const;
 
 private:
+  /// Where the cell is curved: its own bend, the reach of that, and a box that holds it.
+  struct Curve {
+    Bend bend;
+    Point reach;
+    AxisBox box;
+  };
+
+  void set_bend(const Bend &bend);
+
   const Space *space;
   std::size_t cell;
   std::array<bool, 3> relevant;
   std::array<Point, 8> reference_corners{};
   std::array<Point, 8> corners;
+  std::shared_ptr<const Curve> curve;
   double share = 1;
 };
 

@@ -16,7 +16,7 @@ struct Box {
 /// cells form region 1, "box". Throws an InputError if the box is empty or has too many cells.
 CoarseMesh make_box(const Box &box);
 
-/// The smallest box that holds a mesh.
+/// The smallest box that holds the nodes of a mesh.
 Box bounding_box(const CoarseMesh &mesh);
 
 double count_cells(const Box &box);

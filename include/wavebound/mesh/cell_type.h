@@ -27,6 +27,10 @@ struct CellType {
   }
 
   [[nodiscard]] Point corner(int corner) const;
+  [[nodiscard]] Point centre() const;
+  /// Maps the unit cube onto the cell. On a simplex that collapses it, and a polynomial keeps its
+  /// degree along each axis.
+  [[nodiscard]] Point from_cube(Point point) const;
 
   [[nodiscard]] bool face_has_corner(int face, int corner) const;
 

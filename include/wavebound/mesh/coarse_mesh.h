@@ -3,6 +3,7 @@
 #include <wavebound/mesh/cell_type.h>
 
 #include <cstdint>
+#include <map>
 #include <string>
 #include <tuple>
 #include <vector>
@@ -36,6 +37,13 @@ struct CellKey {
   }
 };
 
+/// An edge, a square face or a hex, by its vertex_set().
+using MeshEntity = std::array<unsigned int, 8>;
+
+/// Where the centres of entities are mapped to. They do not depend on how a cell is numbered, and
+/// neighbours cannot disagree on them.
+using CurvedNodes = std::map<MeshEntity, Point>;
+
 /// A conforming mesh of one cell type as plain arrays, before it is distributed.
 struct CoarseMesh {
   struct Cell {
@@ -63,6 +71,18 @@ struct CoarseMesh {
 
   /// Quadrilaterals and hexahedra only: the cells that are split into children, sorted.
   std::vector<CellKey> refined_cells;
+
+  /// The nodes of second order that do not lie at the mean of their vertices.
+  CurvedNodes curved_nodes{};
+
+  /// Visits the positions of the vertices and of the curved nodes.
+  template <typename Visitor>
+  void for_each_node(const Visitor &visit) {
+    for (Point &vertex : vertices)
+      visit(vertex);
+    for (auto &node : curved_nodes)
+      visit(node.second);
+  }
 };
 
 } // namespace wavebound

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <wavebound/base/communicator.h>
+#include <wavebound/mesh/bend.h>
 #include <wavebound/mesh/coarse_mesh.h>
 
 #include <memory>
@@ -21,6 +22,7 @@ using AnyTriangulation = std::variant<std::shared_ptr<dealii::Triangulation<1, 1
 /// An active cell as plain data.
 struct MeshCell {
   static constexpr int interior = -1;
+  static constexpr int straight = -1;
 
   CellKey key;
   std::array<Point, 8> corners{};
@@ -28,6 +30,9 @@ struct MeshCell {
   unsigned int region = 0;
   /// For each face an index into CoarseMesh::boundary_parts.sets, or `interior`.
   std::array<int, 6> boundary_parts{};
+
+  /// An index into the list of bends that goes with the cells, or `straight`.
+  int bend = straight;
 };
 
 /// Whether to refine the cell with this centre.
@@ -47,12 +52,14 @@ public:
 
   /// In the order in which deal.II iterates over them.
   [[nodiscard]] const std::vector<MeshCell> &owned_cells() const { return cells; }
+  [[nodiscard]] const std::vector<Bend> &bends() const { return cell_bends; }
 
 private:
   Communicator comm;
   CellType type;
   AnyTriangulation tria;
   std::vector<MeshCell> cells;
+  std::vector<Bend> cell_bends;
 };
 
 /// True for the cell types that refine with hanging nodes.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <wavebound/mesh/cell_type.h>
+#include <wavebound/mesh/bend.h>
 
 namespace wavebound {
 
@@ -10,8 +10,9 @@ struct DeterminantRange {
 
 /// Encloses det J over the reference cell, up to round-off. `corners` has n_corners() entries.
 ///
-/// The range is exact for all cells but non-affine hexahedra. For those each end is within 1 % of
-/// the true value, unless det J comes close to zero or changes sign.
-DeterminantRange determinant_range(const CellType &type, const Point *corners);
+/// The range is exact for all but curved cells and non-affine hexahedra. For those each end is
+/// within 1 % of the true value, unless det J comes close to zero or changes sign.
+DeterminantRange determinant_range(const CellType &type, const Point *corners,
+                                   const Bend *bend = nullptr);
 
 } // namespace wavebound

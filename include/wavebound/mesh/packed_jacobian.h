@@ -25,7 +25,11 @@ struct MultilinearJacobian {
           columns[d][i] += point[f] * (a(1 << f) + point[e] * a(7));
         }
       }
+    invert();
+  }
 
+  /// Sets the adjugate and the determinant from the columns.
+  [[gnu::always_inline]] void invert() {
     if constexpr (dim == 2)
       adjugate = {{{columns[1][1], -columns[1][0]}, {-columns[0][1], columns[0][0]}}};
     else

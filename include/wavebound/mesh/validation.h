@@ -17,7 +17,7 @@ struct FileNumbers {
 
 /// Mirrors the cells with det J < 0, and throws an InputError unless the cells then form a
 /// conforming mesh of a domain. Returns the boundary faces, ascending, as CellFaces numbers them.
-/// Uses only the type, the vertices and the cells.
+/// Uses only the type, the vertices, the curved nodes and the cells.
 std::vector<unsigned int> orient_and_validate(CoarseMesh &mesh, const FileNumbers &numbers);
 
 } // namespace wavebound

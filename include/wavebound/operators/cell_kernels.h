@@ -70,13 +70,14 @@ std::unique_ptr<CellKernels> make_simplex_kernels(const Element &element,
 std::unique_ptr<CellKernels> make_rectangle_kernels(const Element &element,
                                                     const CellKernels::Cells &cells);
 
-/// Stores each cell's matrices, for lines and simplices with a medium. With a lumped mass it has
-/// only the stiffness.
+/// Stores each cell's matrices, for lines and simplices that have a medium or are curved. With a
+/// lumped mass it has only the stiffness.
 std::unique_ptr<CellKernels> make_matrix_kernels(const Element &element,
                                                  const CellKernels::Cells &cells, bool lumped);
 
 /// Sum-factorised quadrature on quadrilaterals or hexahedra that are all affine, or share their
-/// Gauss rules. All or none have a medium. With a lumped mass they have only the stiffness.
+/// Gauss rules. All or none have a medium, and all or none are curved. With a lumped mass they have
+/// only the stiffness.
 std::unique_ptr<CellKernels> make_distorted_kernels(const Element &element,
                                                     const CellKernels::Cells &cells, bool lumped);
 

@@ -7,7 +7,7 @@
 namespace wavebound {
 
 /// Writes fields as VTK Lagrange cells of the element's degree: a .vtu file for each rank that has
-/// cells, and a .pvtu file that joins them.
+/// cells, and a .pvtu file that joins them. On a curved mesh the degree is at least 2.
 ///
 /// deal.II's DataOut stores cell data as point data, over which ParaView cannot sum indicators, and
 /// has no high-order lines.
@@ -37,6 +37,7 @@ public:
 
 private:
   const Space &space;
+  int degree;
   Matrix interpolation;
   std::vector<Point> locations;
   std::vector<std::int32_t> connectivity;

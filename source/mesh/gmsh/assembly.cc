@@ -3,7 +3,7 @@
 #include <wavebound/mesh/box_tree.h>
 #include <wavebound/mesh/cell_faces.h>
 #include <wavebound/mesh/gmsh/assembly.h>
-#include <wavebound/mesh/gmsh/precision.h>
+#include <wavebound/mesh/gmsh/second_order.h>
 #include <wavebound/mesh/mesh_limits.h>
 #include <wavebound/mesh/validation.h>
 
@@ -76,34 +76,23 @@ CellType find_cell_type(const File &file) {
   return first.type->cell_type();
 }
 
-void check_nodes(const File &file, const Element &element, const Precision &precision) {
-  std::array<Point, 27> positions;
+void check_nodes(const File &file, const Element &element) {
   for (int i = 0; i < element.type->n_nodes; ++i) {
     const std::uint64_t node = file.element_nodes[element.first_node + i];
-    positions[i] = file.node_positions[node];
-    for (const double x : positions[i])
+    const Point &position = file.node_positions[node];
+    for (const double x : position)
       if (!(std::abs(x) <= limits::coordinate))
-        throw InputError(concat("node ", file.node_numbers[node], " at ", describe(positions[i], 3),
+        throw InputError(concat("node ", file.node_numbers[node], " at ", describe(position, 3),
                                 " has a coordinate that is not finite or beyond ",
                                 limits::coordinate, ". Correct the geometry and mesh again."));
   }
-  if (element.type->n_nodes == element.type->n_corners)
-    return;
-  double rounding = 0;
-  for (int i = 0; i < element.type->n_nodes; ++i)
-    rounding = std::max(rounding, precision.rounding(positions[i]));
-  if (!is_straight_sided(*element.type, positions.data(), rounding))
-    throw InputError(concat("element ", element.number, " at ", describe(positions[0], 3),
-                            " is curved, and only straight-sided cells are supported. Mesh again ",
-                            "with Mesh.ElementOrder = 1."));
 }
 
 /// Makes a vertex of each node that is a corner of a cell. Returns the vertex of each node.
 std::vector<unsigned int> add_vertices(const File &file, CoarseMesh &mesh, FileNumbers &numbers) {
   std::vector<unsigned int> vertex_of_node(file.node_positions.size(), no_index);
-  const Precision precision(file.node_positions);
   for (const Element &element : file.elements[mesh.type.dim]) {
-    check_nodes(file, element, precision);
+    check_nodes(file, element);
     for (int c = 0; c < element.type->n_corners; ++c)
       vertex_of_node[file.element_nodes[element.first_node + c]] = 0;
   }
@@ -128,8 +117,7 @@ std::string turn_into_xy_plane(CoarseMesh &mesh) {
   if (mesh.type.dim != 2 || is_constant(2) || is_constant(0) == is_constant(1))
     return "xyz";
   std::string axes = is_constant(1) ? "xzy" : "yzx";
-  for (Point &vertex : mesh.vertices)
-    vertex = {vertex[axes[0] - 'x'], vertex[axes[1] - 'x'], vertex[axes[2] - 'x']};
+  mesh.for_each_node([&](Point &x) { x = {x[axes[0] - 'x'], x[axes[1] - 'x'], x[axes[2] - 'x']}; });
   return axes;
 }
 
@@ -154,8 +142,13 @@ void flatten(CoarseMesh &mesh, const FileNumbers &numbers) {
                    ". Rotate the geometry ", dim == 1 ? "onto the x axis" : "into the x-y plane",
                    ". If they only bound the domain, the file has no cells: add a Physical ",
                    dim == 1 ? "Surface" : "Volume", " and mesh with gmsh -", dim + 1, "."));
-  for (Point &vertex : mesh.vertices)
-    std::fill(vertex.begin() + dim, vertex.end(), 0.);
+  for (const auto &[entity, node] : mesh.curved_nodes)
+    if (dim == 2 && std::abs(node[2] - first[2]) > 1e-9 * extent + 1e-14 * std::abs(first[2]))
+      throw InputError(concat("the ", mesh.type.plural_name(), " at node ",
+                              numbers.nodes[entity[0]],
+                              " are curved out of their plane. If they only bound the domain, ",
+                              "add a Physical Volume and mesh with gmsh -3."));
+  mesh.for_each_node([&](Point &node) { std::fill(node.begin() + dim, node.end(), 0.); });
 }
 
 template <std::size_t n>
@@ -294,6 +287,7 @@ MeshFile assemble_mesh(File file) {
   mesh.type = find_cell_type(file);
   resolve_node_numbers(file);
   const std::vector<unsigned int> vertex_of_node = add_vertices(file, mesh, numbers);
+  add_curved_nodes(file, vertex_of_node, mesh);
   std::string axes = turn_into_xy_plane(mesh);
   flatten(mesh, numbers);
   add_cells(file, vertex_of_node, mesh, numbers);

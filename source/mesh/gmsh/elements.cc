@@ -1,3 +1,4 @@
+#include <wavebound/mesh/curved_nodes.h>
 #include <wavebound/mesh/geometry.h>
 #include <wavebound/mesh/gmsh/elements.h>
 
@@ -33,10 +34,10 @@ const std::vector<std::string_view> &node_supports(const Shape shape) {
       {{},
        {"01"},
        {"01", "12", "20"},
-       {"01", "12", "23", "30"},
+       {"01", "12", "23", "30", "0123"},
        {"01", "12", "20", "30", "32", "31"},
        {"01", "03", "04", "12", "15", "23", "26", "37", "45", "47", "56", "67", "0321", "0154",
-        "0473", "1265", "2376", "4567"}}};
+        "0473", "1265", "2376", "4567", "01234567"}}};
   return supports[static_cast<int>(shape)];
 }
 
@@ -44,9 +45,7 @@ bool lies_on_support(const Point &node, const std::string_view support, const Po
                      const double rounding) {
   using namespace geometry;
   const auto corner = [&](const int i) { return corners[support[i] - '0']; };
-  // A bend of more than a hundredth is meant, however few digits the file has.
-  const double length = norm(corner(1) - corner(0));
-  const double allowed = std::min(1e-6 * length + 2 * rounding, 1e-2 * length);
+  const double allowed = straightness_tolerance(norm(corner(1) - corner(0)), rounding);
   if (support.size() == 2)
     return distance_to_segment(node, corner(0), corner(1)) <= allowed;
   const Point centre = 0.25 * (corner(0) + corner(1) + corner(2) + corner(3));
@@ -67,10 +66,14 @@ const ElementType *find_element_type(const std::int64_t number) {
   return known ? &element_types[number - 1] : nullptr;
 }
 
-int element_type_number(const CellType &type) {
+int element_type_number(const CellType &type, const bool second_order) {
+  const int n_nodes =
+      second_order ? static_cast<int>(quadratic_nodes(type).size()) : type.n_corners();
   return std::find_if(element_types.begin(), element_types.end(),
                       [&](const ElementType &candidate) {
-                        return candidate.dim == type.dim && candidate.n_corners == type.n_corners();
+                        return candidate.dim == type.dim &&
+                               candidate.n_corners == type.n_corners() &&
+                               candidate.n_nodes == n_nodes;
                       })
       ->number;
 }
@@ -80,11 +83,34 @@ int gmsh_corner(const CellType &type, const int corner) {
   return type.simplex ? corner : corner ^ ((corner >> 1) & 1);
 }
 
+const std::vector<QuadraticNode> &nodes_past_corners(const CellType &type) {
+  static std::array<std::vector<QuadraticNode>, 8> known;
+  const Shape shape = find_element_type(element_type_number(type))->shape;
+  std::vector<QuadraticNode> &nodes = known[static_cast<int>(shape)];
+  if (!nodes.empty())
+    return nodes;
+  for (const std::string_view support : node_supports(shape)) {
+    unsigned int corners = 0;
+    for (const char digit : support)
+      corners |= 1U << gmsh_corner(type, digit - '0');
+    for (const QuadraticNode &node : quadratic_nodes(type))
+      if (node.corners == corners)
+        nodes.push_back(node);
+  }
+  return nodes;
+}
+
+// A bend of more than a hundredth is meant, however few digits the file has.
+double straightness_tolerance(const double length, const double rounding) {
+  return std::min(negligible_bend * length + 2 * rounding, 1e-2 * length);
+}
+
 bool is_straight_sided(const ElementType &type, const Point *nodes, const double rounding) {
   const auto &supports = node_supports(type.shape);
-  const std::size_t n = std::min<std::size_t>(supports.size(), type.n_nodes - type.n_corners);
-  for (std::size_t i = 0; i < n; ++i)
-    if (!lies_on_support(nodes[type.n_corners + i], supports[i], nodes, rounding))
+  // The node inside a quadrilateral must lie in its plane. That inside a hexahedron is free.
+  for (int i = 0; i < type.n_nodes - type.n_corners; ++i)
+    if (supports[i].size() < 8 &&
+        !lies_on_support(nodes[type.n_corners + i], supports[i], nodes, rounding))
       return false;
   return true;
 }

@@ -251,8 +251,8 @@ private:
     const std::int64_t number = in.integer();
     const ElementType *type = find_element_type(number);
     if (type == nullptr)
-      in.fail(concat("element type ", number, " is unknown or of an order above 2, and curved ",
-                     "cells are not supported. Mesh again with Mesh.ElementOrder = 1."));
+      in.fail(concat("element type ", number, " is unknown or of an order above 2, which is not ",
+                     "supported. Mesh again with Mesh.ElementOrder = 2."));
     return *type;
   }
 

@@ -1,3 +1,4 @@
+#include <wavebound/mesh/curved_nodes.h>
 #include <wavebound/mesh/gmsh/file.h>
 #include <wavebound/mesh/gmsh/writer.h>
 
@@ -116,20 +117,47 @@ void write_entities(const Layers &layers, const std::vector<Point> &vertices, Te
   text.line(entities.content + "$EndEntities");
 }
 
-void write_nodes(const CoarseMesh &mesh, Text &text) {
-  const std::size_t n = mesh.vertices.size();
+/// The vertices and, if any cell is curved, all the nodes of second order.
+struct NodeList {
+  explicit NodeList(const CoarseMesh &mesh) : positions(mesh.vertices) {
+    if (mesh.curved_nodes.empty())
+      return;
+    for (const CoarseMesh::Cell &cell : mesh.cells)
+      for (const QuadraticNode &node : gmsh::nodes_past_corners(mesh.type))
+        if (const MeshEntity entity = entity_of(node, cell.vertices.data());
+            numbers.emplace(entity, positions.size() + 1).second)
+          positions.push_back(node_position(mesh.curved_nodes, mesh.vertices, entity));
+  }
+
+  [[nodiscard]] bool is_second_order() const { return !numbers.empty(); }
+
+  void write_element(const CellType &type, const CoarseMesh::Cell &element, Text &text) const {
+    for (int c = 0; c < type.n_corners(); ++c)
+      text.words(element.vertices[gmsh::gmsh_corner(type, c)] + 1);
+    if (is_second_order())
+      for (const QuadraticNode &node : gmsh::nodes_past_corners(type))
+        text.words(numbers.at(entity_of(node, element.vertices.data())));
+    text.line();
+  }
+
+  std::vector<Point> positions;
+  std::map<MeshEntity, std::size_t> numbers;
+};
+
+void write_nodes(const CoarseMesh &mesh, const NodeList &nodes, Text &text) {
+  const std::size_t n = nodes.positions.size();
   text.line("$Nodes");
   text.line(1, n, 1, n);
   text.line(mesh.type.dim, mesh.cells.at(0).region + 1, 0, n);
   for (std::size_t node = 1; node <= n; ++node)
     text.line(node);
-  for (const Point &x : mesh.vertices)
+  for (const Point &x : nodes.positions)
     text.line(x[0], x[1], x[2]);
   text.line("$EndNodes");
 }
 
 /// Cells come first, so that cell i is element i + 1.
-void write_elements(const Layers &layers, Text &text) {
+void write_elements(const Layers &layers, const NodeList &nodes, Text &text) {
   const auto &[faces, cells] = layers;
   const std::size_t n = faces.elements.size() + cells.elements.size();
   text.line("$Elements");
@@ -139,13 +167,12 @@ void write_elements(const Layers &layers, Text &text) {
     const CellType &type = layer->type;
     const std::vector<std::size_t> runs = layer->runs();
     for (std::size_t run = 0; run + 1 < runs.size(); ++run) {
-      text.line(type.dim, layer->elements[runs[run]].region + 1, gmsh::element_type_number(type),
+      text.line(type.dim, layer->elements[runs[run]].region + 1,
+                gmsh::element_type_number(type, nodes.is_second_order()),
                 runs[run + 1] - runs[run]);
       for (std::size_t i = runs[run]; i < runs[run + 1]; ++i) {
         text.words(++number);
-        for (int c = 0; c < type.n_corners(); ++c)
-          text.words(layer->elements[i].vertices[gmsh::gmsh_corner(type, c)] + 1);
-        text.line();
+        nodes.write_element(type, layer->elements[i], text);
       }
     }
   }
@@ -167,9 +194,11 @@ void write_refinement(const std::vector<CellKey> &refined_cells, Text &text) {
 std::string to_gmsh(const CoarseMesh &mesh, const std::string &axes) {
   if (axes != "xyz") {
     CoarseMesh turned = mesh;
-    for (std::size_t v = 0; v < mesh.vertices.size(); ++v)
+    turned.for_each_node([&](Point &node) {
+      const Point own = node;
       for (int d = 0; d < 3; ++d)
-        turned.vertices[v][axes[d] - 'x'] = mesh.vertices[v][d];
+        node[axes[d] - 'x'] = own[d];
+    });
     return to_gmsh(turned);
   }
   const Layers layers = layers_of(mesh);
@@ -177,8 +206,9 @@ std::string to_gmsh(const CoarseMesh &mesh, const std::string &axes) {
   text.line("$MeshFormat\n4.1 0 8\n$EndMeshFormat");
   write_names(layers, text);
   write_entities(layers, mesh.vertices, text);
-  write_nodes(mesh, text);
-  write_elements(layers, text);
+  const NodeList nodes(mesh);
+  write_nodes(mesh, nodes, text);
+  write_elements(layers, nodes, text);
   if (!mesh.refined_cells.empty())
     write_refinement(mesh.refined_cells, text);
   return std::move(text.content);

@@ -1,5 +1,6 @@
 #include <wavebound/fe/face_rule.h>
 #include <wavebound/fe/nodes.h>
+#include <wavebound/flux/raviart_thomas.h>
 
 #include <Eigen/Eigenvalues>
 #include <gtest/gtest.h>
@@ -25,13 +26,17 @@ double worst_ratio(const CellType &type, const int degree, const int n_points,
 }
 
 CellClass random_cell(const CellType &type, const double distortion, const int medium_degree,
-                      std::mt19937 &random) {
+                      std::mt19937 &random, const double bending = 0) {
   std::uniform_real_distribution<double> uniform(-1, 1);
   std::array<Point, 8> corners{};
   for (int corner = 0; corner < type.n_corners(); ++corner)
     for (int d = 0; d < type.dim; ++d)
       corners[corner][d] = type.corner(corner)[d] + distortion * uniform(random);
-  CellClass cell{{type, corners.data()}, {}};
+  Bend bend{type};
+  for (const QuadraticNode &node : quadratic_nodes(type))
+    for (int d = 0; d < type.dim && bending > 0 && !node.is_corner(); ++d)
+      bend.offsets[node.index][d] = bending * uniform(random);
+  CellClass cell{{type, corners.data(), &bend}, {}};
   if (medium_degree > 0) {
     const auto n = static_cast<int>(node_lattice(type, medium_degree).size());
     Vector coefficients = Vector::NullaryExpr(n, [&] { return 0.3 * uniform(random) / n; });
@@ -73,13 +78,76 @@ TEST(QuadratureError, CoversTheWorstSquare) {
     }
 }
 
+/// Between the fields of degree 1, whose flux is Piola-mapped: the products by a rule.
+Matrix residual_products(const CellClass &cell, const int n_points) {
+  const CellType &type = cell.geometry.cell_type();
+  const Element element(type, 1);
+  const Element::Tables &tables = element.tables(n_points);
+  const VectorTable fluxes = RaviartThomas(element).values(tables.rule.points);
+  const Vector kappa = cell.stiffnesses(tables.rule.points);
+  const Eigen::Index n = fluxes[0].cols();
+  Matrix products = Matrix::Zero(n + element.size(), n + element.size());
+  for (int q = 0; q < tables.rule.size(); ++q) {
+    const Matrix conductivity = kappa[q] * cell.metric(tables.rule.points[q]);
+    Matrix fields = Matrix::Zero(3, products.cols());
+    for (int d = 0; d < type.dim; ++d) {
+      fields.row(d).head(n) = fluxes[d].row(q);
+      fields.rightCols(element.size()) += conductivity.col(d) * tables.shape_gradients[d].row(q);
+    }
+    products +=
+        tables.rule.weights[q] * fields.transpose() * Matrix(conductivity.inverse() * fields);
+  }
+  return products;
+}
+
+TEST(QuadratureError, CoversEveryResidualOnACurvedCell) {
+  std::mt19937 random(3);
+  for (const CellType type : {CellType{2}, CellType{2, true}, CellType{3}, CellType{3, true}})
+    for (int p = 0; p <= 1; ++p) {
+      const CellClass cell = random_cell(type, 0.05, p, random, 0.1 / type.dim);
+      const Matrix exact = residual_products(cell, 14);
+      const Matrix margin =
+          rule_inflation(cell.rule_error) * residual_products(cell, cell.n_gauss_points(1)) - exact;
+      EXPECT_GE(Eigen::SelfAdjointEigenSolver<Matrix>(margin).eigenvalues()[0],
+                -1e-13 * exact.norm());
+      EXPECT_LT(cell.rule_error, 0.03);
+    }
+}
+
+// The first eigenvalue of the Neumann problem is at least (π/h_K)², and Galerkin's is near it.
+TEST(CurvedCell, HasConstantsThatHold) {
+  std::mt19937 random(4);
+  for (const CellType type : {CellType{2}, CellType{2, true}, CellType{3}, CellType{3, true}}) {
+    const Element element(type, 3);
+    const CellClass cell = random_cell(type, 0.05, 0, random, 0.1 / type.dim);
+    const Matrix mass = element.to_modes().transpose() * modal_mass(element, cell, false);
+    const Eigen::GeneralizedSelfAdjointEigenSolver<Matrix> modes(cell_stiffness(element, cell),
+                                                                 mass);
+    EXPECT_GE(cell.poincare_constant(), 1 / std::sqrt(modes.eigenvalues()[1]));
+
+    const std::vector<Point> points = chebyshev_grid(type, 12);
+    const Vector determinants = cell.geometry.determinants(points);
+    EXPECT_LE(cell.geometry.min_determinant(), determinants.minCoeff());
+    EXPECT_GE(cell.geometry.min_determinant(), 0.9 * determinants.minCoeff());
+    EXPECT_GE(cell.geometry.max_determinant(), determinants.maxCoeff());
+    const double stretch = cell.geometry.largest_stretch(Eigen::Matrix3d::Identity());
+    for (const Point &point : points)
+      EXPECT_GE(stretch,
+                cell.geometry.jacobian(point).leftCols(type.dim).colwise().norm().maxCoeff());
+    const Vector measures =
+        cell.face_weights(1, on_face(type, 1, chebyshev_grid(face_type(type), 12)));
+    EXPECT_GE(cell.largest_face_measure(1), measures.maxCoeff());
+  }
+}
+
 // β is hardest to get right where σ nearly equals ωv.
 TEST(QuadratureError, CoversAnAbsorbingFace) {
   std::mt19937 random(2);
   for (const CellType type : {CellType{2}, CellType{3}, CellType{3, true}})
-    for (int p = 0; p <= 2; ++p) {
+    for (int trial = 0; trial < 4; ++trial) {
       const Element element(type, 2);
-      const CellClass cell = random_cell(type, 0.2, p, random);
+      const CellClass cell = trial < 3 ? random_cell(type, 0.2, trial, random)
+                                       : random_cell(type, 0.05, 0, random, 0.03);
       const FaceRule rule = FaceRules(element).choose(cell, 1);
       const Element::Tables &fine = element.face().tables(30);
       const auto weights = [&](const Element::Tables &tables) {

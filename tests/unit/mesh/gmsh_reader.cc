@@ -86,13 +86,20 @@ TEST_P(GmshReader, RefusesPeriodicMeshes) {
   EXPECT_EQ(verdict(clean + "$Periodic\n0\n$EndPeriodic\n"), "accepted");
 }
 
-TEST_P(GmshReader, RefusesCurvedCells) {
+TEST_P(GmshReader, KeepsTheNodesOfCurvedCells) {
   const std::string text = data_file(type, "order2");
   const std::size_t edge_node = std::min(text.find("\n0.25"), text.find("\n0.2499"));
   ASSERT_NE(edge_node, std::string::npos);
   const std::size_t line_end = text.find('\n', edge_node + 1);
-  const std::string bent = text.substr(0, edge_node) + "\n0.25 -0.01 0" + text.substr(line_end);
-  EXPECT_TRUE(says(verdict(bent), "is curved"));
+  Point node{};
+  std::istringstream(text.substr(edge_node)) >> node[0] >> node[1] >> node[2];
+  const std::string bent = text.substr(0, edge_node) + "\n0.25 " + std::to_string(node[1] - 0.01) +
+                           " " + std::to_string(node[2]) + text.substr(line_end);
+  EXPECT_TRUE(parse_gmsh(text, "test.msh").curved_nodes.empty());
+  if (type.dim == 1)
+    EXPECT_TRUE(says(verdict(bent), "is curved"));
+  else
+    EXPECT_FALSE(parse_gmsh(bent, "test.msh").curved_nodes.empty());
 }
 
 TEST_P(GmshReader, RefusesAFileWithOnlyTheBoundary) {

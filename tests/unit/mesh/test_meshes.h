@@ -127,6 +127,7 @@ inline void expect_identical(const CoarseMesh &a, const CoarseMesh &b) {
   };
   EXPECT_STREQ(a.type.plural_name(), b.type.plural_name());
   EXPECT_EQ(a.vertices, b.vertices);
+  EXPECT_EQ(a.curved_nodes, b.curved_nodes);
   EXPECT_EQ(plain(a.cells), plain(b.cells));
   EXPECT_EQ(plain(a.boundary_faces), plain(b.boundary_faces));
   for (const auto labels : {&CoarseMesh::regions, &CoarseMesh::boundary_parts}) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <wavebound/mesh/cell_type.h>
+#include <wavebound/mesh/bend.h>
 
 #include <cstdint>
 
@@ -24,11 +24,18 @@ struct ElementType {
 /// The first- or second-order type with that number, or null.
 const ElementType *find_element_type(std::int64_t number);
 
-/// The number of the first-order type. A cell type of dimension 0 is a point.
-int element_type_number(const CellType &type);
+/// The number of the first-order type, or of the complete one of second order. A cell type of
+/// dimension 0 is a point.
+int element_type_number(const CellType &type, bool second_order = false);
 
 /// Gmsh's number for a corner of CellType, and the other way round.
 int gmsh_corner(const CellType &type, int corner);
+
+/// In Gmsh's order. A serendipity element has only those on the edges, which come first.
+const std::vector<QuadraticNode> &nodes_past_corners(const CellType &type);
+
+/// How far a node may be off an edge of this length that counts as straight.
+double straightness_tolerance(double length, double rounding);
 
 /// Whether the nodes past the corners lie on the edges and faces that the corners span, given
 /// that each node may be `rounding` away from its true place.
