@@ -14,9 +14,10 @@ FieldMeter::FieldMeter(const Space &finite_element_space, const Load &source,
       velocity_defect(scheme.kernel, scheme.kernel.derivative(sources.time_grid().time_step),
                       scheme.before()),
       part(CellProducts::longest_lag(scheme, bounds), n_columns) {
-  const int dim = space.cell_type().dim;
+  // The modes and the higher ones have at most this many degrees along an axis.
+  const int n_degrees = std::max(space.element().degree() + 3, 6);
   const std::size_t most_rows = 2 * space.element().size() +
-                                power(space.element().degree() + dim, dim) +
+                                power(n_degrees, space.cell_type().dim) +
                                 (sources.is_separable() ? sources.formulas().terms.size()
                                                         : static_cast<std::size_t>(n_columns));
   scratch.fill(RowBuffer(most_rows, n_columns));

@@ -28,13 +28,14 @@ Equilibrator::Equilibrator(const Space &finite_element_space, const double memor
   for (std::size_t cell = 0; cell < space.n_cells(); ++cell) {
     cell_cache.add_user(space.class_index(cell));
     absorbs[cell] = space.absorbs(cell);
+    is_curved = is_curved || space.cell_class(cell).geometry.is_curved();
   }
   for (const auto &patch : patches.list)
     patch_cache.add_user(patch.layout);
 }
 
 int Equilibrator::max_coordinates() const {
-  const bool are_uniform = space.cell_type().simplex && space.medium() == nullptr;
+  const bool are_uniform = space.cell_type().simplex && space.medium() == nullptr && !is_curved;
   return flux_element().n_moments() + (are_uniform ? 0 : space.element().size());
 }
 
