@@ -20,6 +20,8 @@ option(WAVEBOUND_NATIVE "Use the instruction set of the building machine" ON)
 option(WAVEBOUND_UNITY "Compile each folder as one unit: faster to build once, slower to edit" ON)
 option(WAVEBOUND_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
 option(WAVEBOUND_TESTS "Configure the tests" ON)
+set(WAVEBOUND_FASTER_BUILDS "" CACHE STRING
+    "Build trees, named like x86-64-v3, whose library is loaded where the processor allows")
 
 find_package(Boost CONFIG REQUIRED COMPONENTS program_options)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
@@ -39,11 +41,12 @@ set_target_properties(segyio PROPERTIES IMPORTED_LOCATION ${SEGYIO_LIBRARY}
 include(cmake/targets.cmake)
 string(TOUPPER ${CMAKE_BUILD_TYPE} flavour)
 
-# Few files include deal.II. They stand apart, so that the tests can also build them against its
-# debug library.
+# Few files include deal.II. They stand apart with the switch for assertions, so that the tests can
+# also build them against its debug library.
 file(GLOB numerics_sources CONFIGURE_DEPENDS source/*/*.cc source/*/*/*.cc)
 set(deal_ii_sources base/communicator base/timers lac/gauss mesh/distributed_mesh fe/cell_records
-                    operators/algebraic_multigrid output/vtu_writer input/parameter_handler)
+                    operators/algebraic_multigrid output/vtu_writer input/parameter_handler
+                    base/assertions)
 list(TRANSFORM deal_ii_sources REPLACE ".+" "${PROJECT_SOURCE_DIR}/source/\\0.cc")
 list(REMOVE_ITEM numerics_sources ${deal_ii_sources})
 list(FILTER numerics_sources EXCLUDE REGEX "/source/api/[^/]*$")
@@ -62,18 +65,23 @@ target_compile_definitions(numerics PRIVATE WAVEBOUND_VERSION="${PROJECT_VERSION
 add_library(wavebound_library STATIC ${deal_ii_sources} $<TARGET_OBJECTS:numerics>)
 wavebound_setup_target(wavebound_library ${flavour})
 
-add_executable(wavebound source/main.cc)
-target_link_libraries(wavebound wavebound_library)
-wavebound_setup_target(wavebound ${flavour})
-
-# The installed library exports its public interface and nothing else. So its copies of Eigen's
+# The installed library exports its public interface and the program's entry. So its copies of Eigen's
 # templates, which depend on the instruction set, never meet a user's.
 add_library(wavebound_api SHARED source/api/estimators.cc)
 target_link_libraries(wavebound_api wavebound_library)
 wavebound_setup_target(wavebound_api ${flavour})
 target_link_options(wavebound_api PRIVATE
+                    LINKER:--undefined=_ZN9wavebound11run_programEiPKPKc
                     LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exported_symbols.map)
 set_target_properties(wavebound_api PROPERTIES OUTPUT_NAME wavebound SOVERSION 0)
+
+add_executable(wavebound source/main.cc)
+wavebound_setup_target(wavebound ${flavour})
+if(WAVEBOUND_FASTER_BUILDS)
+  target_link_libraries(wavebound wavebound_api)
+else()
+  target_link_libraries(wavebound wavebound_library)
+endif()
 
 include(cmake/install.cmake)
 

@@ -6,6 +6,11 @@ include(CMakePackageConfigHelpers)
 # A deal.II outside the system's folders is found where it was at build time.
 set_target_properties(wavebound wavebound_api PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS wavebound wavebound_api)
+# The dynamic loader takes the best of these that the processor can run.
+foreach(tree ${WAVEBOUND_FASTER_BUILDS})
+  get_filename_component(level ${tree} NAME)
+  install(FILES ${tree}/libwavebound.so.0 DESTINATION ${CMAKE_INSTALL_LIBDIR}/glibc-hwcaps/${level})
+endforeach()
 install(PROGRAMS tools/plot TYPE BIN RENAME wavebound-plot)
 install(FILES include/wavebound/api/estimators.h
         DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/wavebound/api)
@@ -26,8 +31,8 @@ set(CPACK_GENERATOR DEB)
 set(CPACK_STRIP_FILES ON)
 set(CPACK_PACKAGE_CONTACT "The wavebound developers")
 set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "Wave equation solver with a guaranteed error bound")
-set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "Solves the wave equation with finite elements and the leapfrog
-scheme, in parallel, on Gmsh meshes, and bounds the error of the result.")
+set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "Solves the wave equation with finite elements and explicit
+time steps, in parallel, on Gmsh meshes, and bounds the error of the result.")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)

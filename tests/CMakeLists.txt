@@ -34,23 +34,11 @@ set(debug_flavour ${flavour})
 if(DEBUG IN_LIST DEAL_II_BUILD_TYPES)
   set(debug_flavour DEBUG)
 endif()
-add_library(debug_numerics OBJECT EXCLUDE_FROM_ALL ${numerics_sources})
-wavebound_speed_up_build(debug_numerics)
-foreach(source ${numerics_sources})
-  # The same units as in the program.
-  get_source_file_property(own_options ${source} DIRECTORY ${PROJECT_SOURCE_DIR} COMPILE_OPTIONS)
-  if(own_options)
-    set_source_files_properties(${source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-  endif()
-endforeach()
 add_executable(wavebound_debug EXCLUDE_FROM_ALL ../source/main.cc ${deal_ii_sources}
-               $<TARGET_OBJECTS:debug_numerics>)
-foreach(target debug_numerics wavebound_debug)
-  wavebound_setup_target(${target} ${debug_flavour})
-  target_compile_definitions(${target} PRIVATE WAVEBOUND_ASSERTIONS EIGEN_NO_DEBUG
-                             WAVEBOUND_VERSION="${PROJECT_VERSION}")
-  target_compile_options(${target} PRIVATE -Og)
-endforeach()
+               $<TARGET_OBJECTS:numerics>)
+wavebound_setup_target(wavebound_debug ${debug_flavour})
+target_compile_definitions(wavebound_debug PRIVATE WAVEBOUND_ASSERTIONS EIGEN_NO_DEBUG)
+target_compile_options(wavebound_debug PRIVATE -O0)
 add_dependencies(test_programs wavebound_debug)
 
 # ctest asks pytest and GoogleTest for their cases each time that it starts.

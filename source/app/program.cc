@@ -5,6 +5,7 @@
 #include <wavebound/app/tolerance_loop.h>
 #include <wavebound/base/errors.h>
 #include <wavebound/input/read_case.h>
+#include <wavebound/lac/simd.h>
 #include <wavebound/output/report.h>
 
 #include <deal.II/base/config.h>
@@ -33,7 +34,7 @@ std::optional<std::string> information(const CommandLine::Action action) {
   case CommandLine::Action::help:
     return usage();
   case CommandLine::Action::version:
-    return concat(version, " (deal.II ", DEAL_II_PACKAGE_VERSION, ")\n");
+    return concat(version, " (deal.II ", DEAL_II_PACKAGE_VERSION, ", ", lanes, " SIMD lanes)\n");
   case CommandLine::Action::print_parameters:
     return default_parameters();
   case CommandLine::Action::print_reference:
@@ -66,6 +67,11 @@ ExitStatus execute(const Communicator &comm, Log &log, const CommandLine &comman
     });
     return ExitStatus::done;
   }
+
+  // The package loads a library for each processor, and the ranks pad their blocks alike.
+  if (comm.any(comm.max(static_cast<double>(lanes)) > lanes))
+    throw RunError("The ranks run on processors with different instruction sets. Use nodes of one "
+                   "kind, or a build with -DWAVEBOUND_NATIVE=OFF.");
 
   const Stopwatch started;
   Case given;

@@ -73,31 +73,41 @@ void FaceLines::evaluate(const int axis, const ConstRows moments, const Rows fac
       });
 }
 
+void FaceLines::subtract(const int axis, const ConstRows faces, const Rows moments) const {
+  const double *const value = values.data();
+  for_each_line(
+      axis, [=, n_face = n_per_face](auto size, const int line, const int stride, const int end) {
+        constexpr int n = decltype(size)::value;
+        for (int column = 0; column < faces.width; column += lanes) {
+          const Pack lower = load_pack(faces[end] + column);
+          const Pack upper = load_pack(faces[n_face + end] + column);
+          const Pack by_parity[2] = {upper + lower, upper - lower};
+#pragma GCC unroll 9
+          for (int j = 0; j < n; ++j) {
+            double *const moment = moments[line + j * stride] + column;
+            store_pack(moment, load_pack(moment) - value[j] * by_parity[j % 2]);
+          }
+        }
+      });
+}
+
 // The sum of the outward components is twice the coefficient of the odd polynomial, and their
 // difference twice that of the even one. The square of P_j has the mean 1/(2j + 1).
-void FaceLines::lift(const int axis, const double conductivity, const Rows faces,
-                     const Rows moments) const {
-  const double *const value = values.data();
+void FaceLines::to_coordinates(const double conductivity, const ConstRows change,
+                               const Rows faces) const {
   const auto weight = [&](const int parity) {
     const int degree = n_per_line % 2 == parity ? n_per_line : n_per_line - 1;
     return 0.5 / std::sqrt(conductivity * (2 * degree + 1));
   };
-  for_each_line(axis, [=, n_face = n_per_face, of_sum = weight(1), of_difference = weight(0)](
-                          auto size, const int line, const int stride, const int end) {
-    constexpr int n = decltype(size)::value;
-    for (int column = 0; column < faces.width; column += lanes) {
-      const Pack lower = load_pack(faces[end] + column);
-      const Pack upper = load_pack(faces[n_face + end] + column);
-      const Pack by_parity[2] = {upper + lower, upper - lower};
-#pragma GCC unroll 9
-      for (int j = 0; j < n; ++j) {
-        double *const moment = moments[line + j * stride] + column;
-        store_pack(moment, load_pack(moment) - value[j] * by_parity[j % 2]);
-      }
-      store_pack(faces[end] + column, of_sum * by_parity[0]);
-      store_pack(faces[n_face + end] + column, of_difference * by_parity[1]);
+  const double of_sum = weight(1);
+  const double of_difference = weight(0);
+  for (int end = 0, other_end = n_per_face; end < n_per_face; ++end, ++other_end)
+    for (int i = 0; i < faces.width; i += lanes) {
+      const Pack lower = load_pack(faces[end] + i) + load_pack(change[end] + i);
+      const Pack upper = load_pack(faces[other_end] + i) + load_pack(change[other_end] + i);
+      store_pack(faces[end] + i, of_sum * (upper + lower));
+      store_pack(faces[other_end] + i, of_difference * (upper - lower));
     }
-  });
 }
 
 } // namespace wavebound

@@ -100,7 +100,7 @@ void GridFlux::open(const std::size_t cell,
         OpenCell{RowBuffer(n + n_coordinates() + 2 * n_per_face, given.rows().width)}));
   open_cells[cell] = std::move(spare_cells.back());
   spare_cells.pop_back();
-  open_cells[cell]->axis = 0;
+  open_cells[cell]->axis = all_axes;
 
   const Data data{open_cells[cell]->buffer.rows(), given.rows(), given.rows().from(n)};
   if (has_outflow(cell))
@@ -114,42 +114,58 @@ void GridFlux::open(const std::size_t cell,
       add_rows(1, data.outflow.from(face * n_per_face), on_face(cell, face), n_per_face);
 }
 
-void GridFlux::begin_axis(const std::size_t cell) {
+void GridFlux::meet_neighbours(const std::size_t cell) {
   OpenCell &state = *open_cells[cell];
-  state.n_waiting = 2;
-  lines.evaluate(state.axis, state.buffer.rows(), waiting(cell, 0));
-  for (const int side : {0, 1}) {
-    const int face = 2 * state.axis + side;
+  const bool is_new = state.axis == all_axes;
+  const int first = is_new ? 0 : 2 * state.axis;
+  const int n_faces = is_new ? space.cell_type().n_faces() : 2;
+  state.n_waiting = n_faces;
+  if (!is_new)
+    lines.evaluate(state.axis, state.buffer.rows(), waiting(cell, 0));
+  for (int face = first; face < first + n_faces; ++face) {
     const int other = neighbours[cell][face];
     if (other < 0 || !is_needed[other]) {
-      if (other != given_side)
-        copy_rows(waiting(cell, side), on_face(cell, face), n_per_face);
+      // A free face starts with q·n = 0 and takes all that is left. A given one takes nothing.
+      if (is_new && other != given_side)
+        zero_rows(on_face(cell, face), n_per_face);
+      if (!is_new && other == given_side)
+        zero_rows(waiting(cell, face % 2), n_per_face);
       count_settled_face(cell);
     } else if (open_cells[other] && open_cells[other]->axis == state.axis) {
-      settle_between(side == 0 ? other : cell, side == 0 ? cell : other);
+      const std::size_t lower = face % 2 == 0 ? other : cell;
+      const std::size_t upper = face % 2 == 0 ? cell : other;
+      is_new ? halve_jump(lower, upper, face / 2) : even_out(lower, upper, face / 2);
+      count_settled_face(lower);
+      count_settled_face(upper);
     }
   }
 }
 
 // σ·n is continuous if the two cells' q·n add up to the jump of κ∇U·n.
-void GridFlux::settle_between(const std::size_t lower, const std::size_t upper) {
-  const int axis = open_cells[lower]->axis;
-  const double width = sizes_of(lower).widths[axis];
-  const double share = width / (width + sizes_of(upper).widths[axis]);
+void GridFlux::halve_jump(const std::size_t lower, const std::size_t upper, const int axis) {
   const Rows below = on_face(lower, 2 * axis + 1);
   const Rows above = on_face(upper, 2 * axis);
-  const ConstRows wanted_below = waiting(lower, 1);
-  const ConstRows wanted_above = waiting(upper, 0);
   for (int row = 0; row < n_per_face; ++row)
     for (int i = 0; i < below.width; i += lanes) {
-      const Pack jump = load_pack(below[row] + i) + load_pack(above[row] + i);
-      const Pack wanted = load_pack(wanted_below[row] + i);
-      const Pack taken = wanted - share * (wanted + load_pack(wanted_above[row] + i) - jump);
-      store_pack(below[row] + i, taken);
-      store_pack(above[row] + i, jump - taken);
+      const Pack half = 0.5 * (load_pack(below[row] + i) + load_pack(above[row] + i));
+      store_pack(below[row] + i, half);
+      store_pack(above[row] + i, half);
     }
-  count_settled_face(lower);
-  count_settled_face(upper);
+}
+
+// Replaces the two cells' rests by the change of their q·n.
+void GridFlux::even_out(const std::size_t lower, const std::size_t upper, const int axis) {
+  const double width = sizes_of(lower).widths[axis];
+  const double share = width / (width + sizes_of(upper).widths[axis]);
+  const Rows below = waiting(lower, 1);
+  const Rows above = waiting(upper, 0);
+  for (int row = 0; row < n_per_face; ++row)
+    for (int i = 0; i < below.width; i += lanes) {
+      const Pack rest = load_pack(below[row] + i);
+      const Pack change = rest - share * (rest + load_pack(above[row] + i));
+      store_pack(below[row] + i, change);
+      store_pack(above[row] + i, -change);
+    }
 }
 
 void GridFlux::count_settled_face(const std::size_t cell) {
@@ -157,16 +173,17 @@ void GridFlux::count_settled_face(const std::size_t cell) {
     ready.push_back(cell);
 }
 
-void GridFlux::drain(const std::size_t cell) {
-  const Rows moments = open_cells[cell]->buffer.rows();
-  for (int face = 0; face + 2 < space.cell_type().n_faces(); ++face)
-    if (neighbours[cell][face] == free_side) {
-      const int axis = face / 2;
-      lines.evaluate(axis, moments, waiting(cell, 0));
-      zero_rows(waiting(cell, 1 - face % 2), n_per_face);
-      lines.lift(axis, sizes_of(cell).conductivities[axis], waiting(cell, 0), moments);
-      add_rows(1, waiting(cell, 0), on_face(cell, 2 * axis), 2 * n_per_face);
-    }
+void GridFlux::finish_axis(const std::size_t cell) {
+  OpenCell &state = *open_cells[cell];
+  if (state.axis == all_axes) {
+    for (int axis = 0; axis < space.cell_type().dim; ++axis)
+      lines.subtract(axis, on_face(cell, 2 * axis), state.buffer.rows());
+  } else {
+    lines.subtract(state.axis, waiting(cell, 0), state.buffer.rows());
+    lines.to_coordinates(sizes_of(cell).conductivities[state.axis], waiting(cell, 0),
+                         on_face(cell, 2 * state.axis));
+  }
+  ++state.axis;
 }
 
 void GridFlux::equilibrate(const int width,
@@ -181,21 +198,17 @@ void GridFlux::equilibrate(const int width,
     if (!is_needed[next])
       continue;
     open(next, load);
-    begin_axis(next);
+    meet_neighbours(next);
     while (!ready.empty()) {
       const std::size_t cell = ready.back();
       ready.pop_back();
-      OpenCell &state = *open_cells[cell];
-      lines.lift(state.axis, sizes_of(cell).conductivities[state.axis],
-                 on_face(cell, 2 * state.axis), state.buffer.rows());
-      if (++state.axis < space.cell_type().dim) {
-        begin_axis(cell);
+      finish_axis(cell);
+      if (open_cells[cell]->axis < space.cell_type().dim) {
+        meet_neighbours(cell);
         continue;
       }
-      if (cell < space.n_owned_cells()) {
-        drain(cell);
-        consume(cell, {on_face(cell, 0), state.buffer.rows()});
-      }
+      if (cell < space.n_owned_cells())
+        consume(cell, {on_face(cell, 0), open_cells[cell]->buffer.rows()});
       spare_cells.push_back(std::move(open_cells[cell]));
     }
   }

@@ -4,8 +4,8 @@
 
 #include <stdexcept>
 
-/// States a precondition or an invariant. It is checked where WAVEBOUND_ASSERTIONS is defined, and
-/// only compiled elsewhere. deal.II's Assert would bring its headers into every file.
+/// States a precondition or an invariant, which the program for the tests checks. deal.II's Assert
+/// would bring its headers into every file.
 #define WAVEBOUND_ASSERT(condition, meaning)                                                       \
   (!::wavebound::checks_assertions || (condition)                                                  \
        ? void()                                                                                    \
@@ -13,11 +13,8 @@
 
 namespace wavebound {
 
-#ifdef WAVEBOUND_ASSERTIONS
-constexpr bool checks_assertions = true;
-#else
-constexpr bool checks_assertions = false;
-#endif
+/// Set at link time, so that the programs with and without assertions share their objects.
+extern const bool checks_assertions;
 
 [[noreturn]] inline void fail_assertion(const char *condition, const char *meaning,
                                         const char *file, const int line) {

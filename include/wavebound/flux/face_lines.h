@@ -19,9 +19,12 @@ public:
   /// that face.
   void evaluate(int axis, ConstRows moments, Rows faces) const;
 
-  /// Subtracts the functional ⟨s, ·⟩ on the faces from the moments. Then replaces s by coordinates
-  /// for the norm of the field a P_k + b P_k₊₁ along the axis that has these normal components.
-  void lift(int axis, double conductivity, Rows faces, Rows moments) const;
+  /// Subtracts the functional ⟨s, ·⟩ on the faces from the moments.
+  void subtract(int axis, ConstRows faces, Rows moments) const;
+
+  /// Replaces s by coordinates for the norm of the field a P_k + b P_k₊₁ along the axis whose
+  /// normal components are s + change.
+  void to_coordinates(double conductivity, ConstRows change, Rows faces) const;
 
 private:
   /// Calls kernel(n, line, stride, end) for each line of n modes. `line` and

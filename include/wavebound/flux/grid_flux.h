@@ -11,9 +11,9 @@ namespace wavebound {
 ///
 /// On a cell, q = κ∇U + σ is taken orthogonal to the gradients of the element. Then q·n gives all
 /// of it, and div σ = r asks that the functional m = r + div κ∇U be ⟨q·n, ·⟩. That holds at the
-/// inner nodes, since U is a Galerkin solution. Axis by axis, each face then takes the q·n that
-/// leaves its two cells equal shares of m at its nodes, and the shares around a node add up to
-/// zero. doc/guarantee.md, "The flux on a box", has the details.
+/// inner nodes, since U is a Galerkin solution. The two cells of a face start with half the jump of
+/// κ∇U·n each. Axis by axis, they then even out what is left of m at the face's nodes, and the
+/// shares around a node add up to zero. doc/guarantee.md, "The flux on a box", has the details.
 ///
 /// As in Equilibrator the columns are independent problems, and no flux is stored.
 class GridFlux {
@@ -48,25 +48,27 @@ private:
   /// In place of a neighbour: σ·n is free, as on a Dirichlet face, or it is given.
   enum Side { free_side = -1, given_side = -2 };
 
-  /// A cell whose faces across `axis` wait for their neighbours.
+  /// A cell whose faces across `axis` wait for their neighbours. At first all faces do.
   struct OpenCell {
-    /// m, then κ∇U·n or q·n on each face, then m at the two faces that wait.
+    /// What is left of m, then κ∇U·n or q·n on each face, then the two faces that wait.
     RowBuffer buffer;
-    int axis = 0;
+    int axis = all_axes;
     int n_waiting = 0;
   };
+  static constexpr int all_axes = -1;
 
   void find_neighbours();
   void order_cells();
   [[nodiscard]] std::vector<bool> near_nonzero_cells(const std::vector<bool> &is_zero) const;
 
   void open(std::size_t cell, const std::function<void(std::size_t, const Data &)> &load);
-  /// Settles the faces across the cell's axis whose neighbours have come as far.
-  void begin_axis(std::size_t cell);
-  void settle_between(std::size_t lower, std::size_t upper);
+  /// Settles the waiting faces whose neighbours have come as far.
+  void meet_neighbours(std::size_t cell);
+  void halve_jump(std::size_t lower, std::size_t upper, int axis);
+  void even_out(std::size_t lower, std::size_t upper, int axis);
   void count_settled_face(std::size_t cell);
-  /// Lets out through the Dirichlet faces what later axes have left at their nodes.
-  void drain(std::size_t cell);
+  /// Takes what the settled faces let out from m, and goes on to the next axis.
+  void finish_axis(std::size_t cell);
 
   [[nodiscard]] Rows on_face(std::size_t cell, int face) const;
   [[nodiscard]] Rows waiting(std::size_t cell, int side) const;
