@@ -65,8 +65,8 @@ target_compile_definitions(numerics PRIVATE WAVEBOUND_VERSION="${PROJECT_VERSION
 add_library(wavebound_library STATIC ${deal_ii_sources} $<TARGET_OBJECTS:numerics>)
 wavebound_setup_target(wavebound_library ${flavour})
 
-# The installed library exports its public interface and the program's entry. So its copies of Eigen's
-# templates, which depend on the instruction set, never meet a user's.
+# The installed library exports its public interface and run_program(), and nothing else. So its
+# copies of Eigen's templates, which depend on the instruction set, never meet a user's.
 add_library(wavebound_api SHARED source/api/estimators.cc)
 target_link_libraries(wavebound_api wavebound_library)
 wavebound_setup_target(wavebound_api ${flavour})

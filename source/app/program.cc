@@ -34,7 +34,7 @@ std::optional<std::string> information(const CommandLine::Action action) {
   case CommandLine::Action::help:
     return usage();
   case CommandLine::Action::version:
-    return concat(version, " (deal.II ", DEAL_II_PACKAGE_VERSION, ", ", lanes, " SIMD lanes)\n");
+    return concat(version, " (deal.II ", DEAL_II_PACKAGE_VERSION, ")\n");
   case CommandLine::Action::print_parameters:
     return default_parameters();
   case CommandLine::Action::print_reference:
