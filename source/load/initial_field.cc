@@ -168,8 +168,12 @@ void InitialField::add_loads(const std::size_t cell, const Samples &samples) {
   moments.col(0) =
       samples.modes[0].transpose() * samples.masses.cwiseProduct(samples.values.col(0));
   if (has_gradient()) {
-    for (int q = 0; q < weighted.rows(); ++q)
-      weighted.row(q).tail(dim) *= samples.inverse_jacobians[q].topLeftCorner(dim, dim).transpose();
+    for (int q = 0; q < weighted.rows(); ++q) {
+      const Eigen::Vector3d gradient(weighted(q, 1), dim > 1 ? weighted(q, 2) : 0,
+                                     dim > 2 ? weighted(q, 3) : 0);
+      for (int d = 0; d < dim; ++d)
+        weighted(q, 1 + d) = samples.inverse_jacobians[q].row(d).dot(gradient);
+    }
     for (int d = 1; d <= dim; ++d)
       moments.col(1) += samples.modes[d].transpose() * weighted.col(d);
   }
