@@ -64,16 +64,20 @@ std::vector<IntervalTerms> PeakTerms::evaluate(const DomainProducts &products,
       return root_of_square(products.means.rows()[name][i]);
     };
 
+    // The cells' means hold the solver's residual, and on distorted cells some error of lumping.
+    const double means = mean.root_mean_square(i);
+    const double unsolved = std::min(means, solver[i]);
+
     IntervalTerms &terms = list[i];
     terms.largest = instant(&Profile::largest);
     terms.at_end = instant(&Profile::at_end);
-    terms.source =
-        Split(Split::time_step, time_defect.root_mean_square(i)) +
-        Split(Split::absorption, root_mean(DomainProducts::attenuation)) +
-        Split(Split::sampling, root_of_square(source.sampling[i] / grid.time_step)) +
-        Split(Split::dispersion, root_of_square(source.uncertainty[i] / grid.time_step) +
-                                     mean.root_mean_square(i) + slow.root_mean_square(i) +
-                                     undamped.root_mean_square(i));
+    terms.source = Split(Split::time_step, time_defect.root_mean_square(i)) +
+                   Split(Split::absorption, root_mean(DomainProducts::attenuation)) +
+                   Split(Split::sampling, root_of_square(source.sampling[i] / grid.time_step)) +
+                   Split(Split::solver, unsolved) +
+                   Split(Split::dispersion, root_of_square(source.uncertainty[i] / grid.time_step) +
+                                                (means - unsolved) + slow.root_mean_square(i) +
+                                                undamped.root_mean_square(i));
     terms.flux = Split(Split::time_step, shift_gradient.root_mean_square(i)) +
                  Split(Split::dispersion, sum(lift_rates, &Profile::root_mean_square));
     terms.boundary = {Split::absorption, root_mean(DomainProducts::boundary)};

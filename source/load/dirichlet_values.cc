@@ -52,7 +52,10 @@ void DirichletValues::sample_around(const Step step) {
 void DirichletValues::impose(const Sequence sequence, const Step step, Vector &vector) {
   if (is_zero())
     return;
+  // This is collective, and a rank without cells has only empty vectors.
   sample_around(step);
+  if (vector.size() == 0)
+    return;
   const double tau = grid.time_step;
   const double weight = filter(grid.scheme());
   for (const Nodes &nodes : groups)

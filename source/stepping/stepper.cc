@@ -97,7 +97,7 @@ void Stepper::step_before_start() {
 }
 
 void Stepper::impose(const Sequence sequence, const int ahead, Vector &vector) {
-  if (dirichlet != nullptr && vector.size() > 0)
+  if (dirichlet != nullptr)
     dirichlet->impose(sequence, current.step + ahead, vector);
 }
 

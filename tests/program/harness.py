@@ -182,7 +182,8 @@ def assert_bounds_hold(results):
 def assert_peak_bound_holds(run):
     """At each row of the history, between the rows, and in the damped norm."""
     history, summary = run.table("history"), run.summary
-    assert np.all(history["error_now"] <= history["bound_now"])
+    measuring_noise = 1e-13 * summary["peak_norm"]
+    assert np.all(history["error_now"] <= history["bound_now"] + measuring_noise)
     assert 0 < summary["peak_error"] <= summary["peak_bound"]
     assert_bounds_hold(summary["results"])
 

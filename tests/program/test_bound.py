@@ -29,7 +29,14 @@ def test_a_tighter_solver_leaves_three_digits(wavebound, cell_type, subdivisions
         "Discretization/Degree": degree, "Discretization/CFL fraction": 0.2,
         "Estimator/Damping": [0.05, 1]}
     tight = wavebound(case | {"Discretization/Solver tolerance": 1e-12}, output="tight")
-    assert_same_results(wavebound(case), tight, 5e-4)
+    usual = wavebound(case)
+    for result, wanted in zip(usual.summary["results"], tight.summary["results"], strict=True):
+        for key in ("R", "M", "estimate", "error", "bound_direct"):
+            assert result[key] == pytest.approx(wanted[key], rel=5e-4), key
+    # The bound counts what the solver leaves.
+    left = usual.summary["peak_parts"]["solver"]
+    assert usual.summary["peak_bound"] - left == pytest.approx(tight.summary["peak_bound"], rel=5e-4)
+    assert left < 0.01 * usual.summary["peak_bound"]
 
 
 @pytest.mark.parametrize("cell_type", ["tetrahedron", "quadrilateral"])

@@ -120,6 +120,13 @@ def test_resume_refuses_other_boundary_data(wavebound, key, value):
     assert key in wavebound(case | {key: value}, "--resume", status=BAD_INPUT).message
 
 
+@pytest.mark.parametrize("order, mass", [(2, "consistent"), (4, "lumped")])
+def test_a_rank_without_cells_follows_the_boundary_data(wavebound, order, mass):
+    case = LINE | plane_wave(1, "xmin", "xmax", 0.5) | scheme(3, order, mass) | {
+        "Mesh/Subdivisions": 2, "Discretization/Time step": 0.005, "Output/Snapshots": 1}
+    assert_same_results(wavebound(case, ranks=3), wavebound(case, output="serial"))
+
+
 def test_energy_counts_the_driven_nodes(wavebound):
     run = wavebound(LINE | {"Problem/Initial displacement": "x", "Problem/Initial velocity": 2,
                             "Boundary/Displacement": "xmin, xmax: x + 2*t"})

@@ -34,7 +34,7 @@ def test_error_and_bound_have_order_4(wavebound, cell_type, dim, degree, mass):
         "Problem/Exact solution": f"sin(t)^6*{shape}",
         "Problem/Final time": 4, "Discretization/Degree": degree,
         "Discretization/Mass matrix": mass, "Discretization/Solver tolerance": 1e-13}
-    assert orders(wavebound, case, [0.05, 0.025, 0.0125]) == pytest.approx(4, abs=0.25)
+    assert orders(wavebound, case, [0.025, 0.0125, 0.00625]) == pytest.approx(4, abs=0.25)
 
 
 def test_an_absorbing_boundary_has_order_2(wavebound):

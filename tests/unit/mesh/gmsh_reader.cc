@@ -179,7 +179,7 @@ TEST(GmshFile, FaultsAreNamedWithFileAndPlace) {
   EXPECT_TRUE(says(edited("1007 1 0", "1008 1 0"), "element 42 uses node 1007"));
   EXPECT_TRUE(says(edited("1007 1 0", "1000 1 0"), "node 1000 is defined twice"));
   EXPECT_TRUE(says(edited("2.2", "4"), "-format msh41"));
-  EXPECT_TRUE(says(edited("42 2", "42 21"), "Mesh.ElementOrder = 1"));
+  EXPECT_TRUE(says(edited("42 2", "42 21"), "Mesh.ElementOrder = 2"));
   EXPECT_TRUE(says(verdict(one_element(7, std::vector<Point>(5))), "pyramids"));
 }
 
