@@ -100,8 +100,9 @@ Summary::Plan describe_plan(const Case &given, const Resolution &resolution) {
     plan.conditions.emplace_back("It is for the problem with these absorbing boundaries. What they "
                                  "reflect, and an open medium would not, is not counted.");
   if (const auto &medium = given.problem.medium; medium && medium->sponge)
-    plan.conditions.push_back(concat("That problem has a sponge of width ", medium->sponge->width,
-                                     " along them, in which the wave is attenuated."));
+    plan.conditions.push_back(
+        concat("That problem has a sponge of width ", medium->sponge->width,
+               " along them, whose attenuation is a polynomial on each cell."));
   plan.conditions.insert(plan.conditions.end(), resolution.grid_misfits.begin(),
                          resolution.grid_misfits.end());
   if (const auto condition = smoothing_condition(given))

@@ -5,13 +5,16 @@
 
 namespace wavebound {
 
+/// A formula is gentle on a panel, but the square of a power of it only on a part.
+constexpr int parts_of_panel = 4;
+
 BlockRule::BlockRule(const TimeGrid &time_grid, const IntervalRange &intervals,
                      const std::vector<Interval> &panels)
     : grid(time_grid), range(intervals) {
   std::set<double> cuts;
   for (const Interval &panel : panels)
-    if (is_cut_by({panel}))
-      cuts.insert({panel.lower, panel.upper});
+    for (int part = 0; part <= parts_of_panel && is_cut_by({panel}); ++part)
+      cuts.insert((part * panel.upper + (parts_of_panel - part) * panel.lower) / parts_of_panel);
 
   std::vector<double> places;
   for (int i = 0; i < range.size(); ++i) {
@@ -45,7 +48,7 @@ BlockRule::BlockRule(const TimeGrid &time_grid, const IntervalRange &intervals,
 
 bool BlockRule::is_cut_by(const std::vector<Interval> &panels) const {
   return std::any_of(panels.begin(), panels.end(), [&](const Interval &panel) {
-    return panel.upper - panel.lower < grid.time_step;
+    return panel.upper - panel.lower < parts_of_panel * grid.time_step;
   });
 }
 

@@ -58,7 +58,13 @@ void PeakBound::add(const Step interval, const IntervalTerms &terms,
           sums.integral + hypot(masked(source, course.mask), masked(flux, course.mask)) * tau;
     }
   };
-  gather(&Course::direct, terms.source, terms.flux + terms.residual_rate, terms.boundary);
+  // The direct form has no term for the solver, whose noise is a part of q̇.
+  const double rate = terms.residual_rate.total();
+  const double noise = constants ? std::min(rate, solver_term(1, terms, *constants).total()) : 0;
+  gather(&Course::direct, terms.source,
+         terms.flux + terms.residual_rate * (rate > 0 ? 1 - noise / rate : 1) +
+             Split(Split::solver, noise),
+         terms.boundary);
   if (constants) {
     const Split q1 = terms.residual_rate + solver_term(1, terms, *constants);
     const Split q2 = terms.residual_acceleration + solver_term(2, terms, *constants);

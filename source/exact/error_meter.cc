@@ -105,6 +105,13 @@ Matrix ErrorMeter::integrate(const StepBlock &block, Vector &at_steps) const {
     Vector result = d.cwiseProduct(image).colwise().sum();
     result += round_off_share * sizes.cwiseAbs2();
 
+    const Vector norms_of_errors =
+        Vector::Map(errors[norm].products.lag(0), range.n_columns()).cwiseAbs().cwiseSqrt();
+    result += round_off_share * sizes.cwiseProduct(combine_steps(norms_of_errors.transpose(),
+                                                                 stencil.weights(s).cwiseAbs(),
+                                                                 range.before + stencil.first(), n)
+                                                       .transpose());
+
     const Stencil on_errors = stencil.on_differences(quantity == rate ? 1 : 0);
     const LaggedProducts &products =
         quantity == rate ? errors[norm].differences : errors[norm].products;

@@ -14,6 +14,8 @@ constexpr double projection_tolerance = 1e-11;
 /// A jump up to this share of the peak does less harm to the Ritz projection than the L² projection
 /// would do.
 constexpr double harmless_jump = 1e-4;
+/// Relative to the peak. It keeps round-off from counting as a jump.
+constexpr double least_variation = 1e-5;
 
 Point along(const Point &from, const Point &to, const double share) {
   Point point{};
@@ -101,12 +103,17 @@ void InitialField::examine(const DirichletValues &dirichlet, const TimeGrid &gri
   }
 
   Eigen::Array2d squares = Eigen::Array2d::Zero();
+  Interval range{HUGE_VAL, -HUGE_VAL};
   comm.fail_together([&] {
     for (std::size_t cell = 0; cell < space.n_owned_cells(); ++cell) {
       const auto pieces = rule ? rule->pieces(cell) : std::vector<SourceRule::Piece>();
       compare_on_boundary(cell, pieces, dirichlet);
+      if (pieces.empty())
+        range = intervals::hull(range, {0, 0});
       for (const SourceRule::Piece &piece : pieces) {
         const Samples samples = sample(cell, piece);
+        range = intervals::hull(
+            range, {samples.values.col(0).minCoeff(), samples.values.col(0).maxCoeff()});
         add_loads(cell, samples);
         add_spectrum(cell, samples, squares);
         find_jumps(cell, piece);
@@ -122,10 +129,15 @@ void InitialField::examine(const DirichletValues &dirichlet, const TimeGrid &gri
     finding->reduce(comm);
 
   double peak = rule ? rule->peak(0).magnitude : 0;
+  // A constant offset carries no energy, and must not make a jump look small.
+  const double variation = comm.max(range.upper) - comm.min(range.lower);
+  const auto relate = [](Finding &finding, const double scale) {
+    finding.size = finding.size > 0 ? finding.size / std::max(scale, finding.size) : 0;
+  };
+  relate(jump, std::clamp(variation, least_variation * peak, peak));
   for (const BoundaryFormula &formula : dirichlet.formulas())
     peak = std::max(peak, formula.peak(kind).size);
-  for (Finding *finding : {&jump, &mismatch})
-    finding->size = finding->size > 0 ? finding->size / std::max(peak, finding->size) : 0;
+  relate(mismatch, peak);
   if (!rule)
     return;
   space.dofs().condense(mass_load);
@@ -207,7 +219,7 @@ void InitialField::find_jumps(const std::size_t cell, const SourceRule::Piece &p
     corners[corner] = type.corner(corner);
   for (const Point &corner : exact_positions(space, cell, piece.subcell.to_cell(corners)))
     jump.update(largest_jump_between(formulas[0], piece.subcell.inner_point(), corner,
-                                     negligible_jump * rule->peak(0).magnitude));
+                                     negligible_jump * least_variation * rule->peak(0).magnitude));
 }
 
 void InitialField::compare_on_boundary(const std::size_t cell,
@@ -286,13 +298,16 @@ void InitialField::match_means(const WaveOperators &operators, Vector &vector) c
       vector[i] += sums(0, parts[i]) / sums(1, parts[i]);
 }
 
-// Where a formula is rough its mean stands for it, and what that leaves out is added.
+// Where a formula is rough its mean stands for it, and what that leaves out is added. A piece's
+// rule suits the formula, but maybe not the small difference. So a finer one is used, and the
+// disagreement of the two is added.
 double InitialField::distance(const OnCells &function) const {
   const Element &element = space.element();
   const int dim = element.type().dim;
   Eigen::Array2d squares = Eigen::Array2d::Zero();
-  const auto add_piece = [&](const std::size_t cell, const SourceRule::Piece &piece,
-                             const Vector &coefficients, const double largest_weight) {
+  const auto on_piece = [&](const std::size_t cell, const SourceRule::Piece &piece,
+                            const Vector &coefficients,
+                            const std::vector<SourceRule::Doubt> &piece_doubts) {
     const Samples samples = sample(cell, piece);
     const Vector &weights = energy_weights(samples);
     const CellClass &properties = space.cell_class(cell);
@@ -303,16 +318,15 @@ double InitialField::distance(const OnCells &function) const {
       discrete.col(index) = samples.modes[index] * coefficients;
     for (int q = 0; q < discrete.rows(); ++q)
       discrete.row(q).tail(dim) *= samples.inverse_jacobians[q].topLeftCorner(dim, dim);
+    double square = 0;
     for (int index = 0; index < samples.values.cols(); ++index) {
-      if (!has_energy(index))
-        continue;
-      const SourceRule::Doubt doubt = rule->doubt(index, piece);
       Vector values = samples.values.col(index);
-      if (doubt.is_rough)
+      if (piece_doubts[index].is_rough)
         values.setConstant(weights.dot(values) / weights.sum());
-      squares[0] += inflation * weights.dot((values - discrete.col(index)).cwiseAbs2());
-      squares[1] += largest_weight * doubt.square;
+      if (has_energy(index))
+        square += inflation * weights.dot((values - discrete.col(index)).cwiseAbs2());
     }
+    return square;
   };
 
   for (std::size_t cell = 0; cell < space.n_owned_cells(); ++cell) {
@@ -324,8 +338,18 @@ double InitialField::distance(const OnCells &function) const {
     if (pieces.empty())
       pieces.push_back(
           {Subcell(space, cell, {}), properties.n_data_points(element.degree()), false});
-    for (const SourceRule::Piece &piece : pieces)
-      add_piece(cell, piece, coefficients, weight);
+    for (SourceRule::Piece &piece : pieces) {
+      std::vector<SourceRule::Doubt> piece_doubts(formulas.size());
+      for (int index = 0; index < static_cast<int>(formulas.size()); ++index)
+        if (has_energy(index)) {
+          piece_doubts[index] = rule->doubt(index, piece);
+          squares[1] += weight * piece_doubts[index].square;
+        }
+      const double coarse = on_piece(cell, piece, coefficients, piece_doubts);
+      piece.n_points += dim < 3 ? 5 : 2;
+      const double fine = on_piece(cell, piece, coefficients, piece_doubts);
+      squares[0] += fine + std::abs(fine - coarse);
+    }
   }
   space.communicator().sum(squares.data(), squares.size());
   return squares.sqrt().sum();

@@ -39,10 +39,12 @@ Advice finer_mesh(const Summary &summary) {
 }
 
 // A wave of frequency ω loses (ωτ)²/24 of its phase to leapfrog, and at order 4 the bound grows by
-// (ωτ)⁴/360 of it. The higher frequencies of the band weigh most.
+// (ωτ)⁴/360 of it. The step's part of the bound thus gives ω, and the higher frequencies weigh
+// most.
 Advice fourth_order(const Summary &summary) {
   const double ratio = summary.plan.has_fixed_step ? 1 : std::sqrt(3);
-  const double phase = 1.5 * summary.plan.frequency * summary.grid.time_step;
+  const double lost = summary.peak->bound[Split::time_step] / *summary.peak_norm;
+  const double phase = 1.5 * std::cbrt(24 * lost / static_cast<double>(summary.grid.n_steps));
   Split::Parts factors = for_step_ratio(summary, ratio);
   factors[Split::time_step] = std::pow(ratio, 4) * phase * phase / 15;
   if (summary.plan.starts_smoothly)
@@ -57,7 +59,7 @@ Advice best_advice(const Summary &summary) {
   std::vector<Advice> options{shorter_step(summary), finer_mesh(summary)};
   // A cheap change that gains little is no advice.
   const double now = summary.peak->bound.total();
-  if (summary.grid.order == 2 && summary.plan.frequency > 0)
+  if (summary.grid.order == 2 && *summary.peak_norm > 0)
     if (Advice advice = fourth_order(summary); advice.peak_bound < now / 2)
       options.push_back(std::move(advice));
   const auto worth = [&](const Advice &advice) {

@@ -54,7 +54,8 @@ private:
 
   void print(const std::string &name, const double value, const std::string &relative) const {
     log.line("  ", std::left, std::setw(name_width), name, std::right, std::scientific,
-             std::setprecision(2), std::setw(10), value, std::setw(12), norm > 0 ? relative : "");
+             std::setprecision(2), std::setw(10), value, ' ', std::setw(11),
+             norm > 0 ? relative : "");
   }
 
   Log &log;

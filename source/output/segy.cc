@@ -28,19 +28,21 @@ double whole_microseconds(const std::vector<double> &times) {
 }
 
 /// Whether the samples, in single precision, give the traces back to 1 % of their peak.
-bool is_faithful(Traces samples, const Traces &traces) {
+bool is_faithful(Traces samples, const std::filesystem::path &table) {
   for (std::vector<double> &trace : samples.values)
     for (double &value : trace)
       value = std::abs(value) <= std::numeric_limits<float>::max() ? static_cast<float>(value) : 0;
-  const Traces restored =
-      samples.at({traces.times.begin(), std::upper_bound(traces.times.begin(), traces.times.end(),
-                                                         samples.times.back())});
   double peak = 0, loss = 0;
-  for (std::size_t r = 0; r < traces.values.size(); ++r)
-    for (std::size_t i = 0; i < restored.times.size(); ++i) {
-      peak = std::max(peak, std::abs(traces.values[r][i]));
-      loss = std::max(loss, std::abs(traces.values[r][i] - restored.values[r][i]));
-    }
+  Traces::read(table, samples.values.size(), [&](const Traces &part) {
+    const Traces restored =
+        samples.at({part.times.begin(),
+                    std::upper_bound(part.times.begin(), part.times.end(), samples.times.back())});
+    for (std::size_t r = 0; r < part.values.size(); ++r)
+      for (std::size_t i = 0; i < restored.times.size(); ++i) {
+        peak = std::max(peak, std::abs(part.values[r][i]));
+        loss = std::max(loss, std::abs(part.values[r][i] - restored.values[r][i]));
+      }
+  });
   return loss <= 0.01 * peak;
 }
 
@@ -161,7 +163,7 @@ std::string write_segy(const std::filesystem::path &table, const std::filesystem
   };
   if (std::filesystem::file_size(table) > max_trace_table_bytes)
     return leave_out("the traces are beyond its limit of 1 GB of text");
-  const Traces traces = Traces::read(table, positions.size());
+  const Traces traces = Traces::read_thinned(table, positions.size(), 2UL * max_short_field);
   if (traces.times.size() < 2 || !(traces.times.back() >= microsecond))
     return leave_out("the traces are shorter than two samples of whole microseconds");
   const double interval = whole_microseconds(traces.times);
@@ -173,7 +175,7 @@ std::string write_segy(const std::filesystem::path &table, const std::filesystem
   for (std::size_t s = 0; s < times.size(); ++s)
     times[s] = static_cast<double>(s) * interval * microsecond;
   const Traces samples = traces.at(times);
-  if (!is_faithful(samples, traces))
+  if (!is_faithful(samples, table))
     return leave_out("SEG-Y's 32767 samples of single precision, whole microseconds apart, would "
                      "change the traces by more than 1 %");
 

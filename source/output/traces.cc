@@ -5,15 +5,19 @@
 #include <algorithm>
 #include <charconv>
 #include <fstream>
+#include <utility>
 
 namespace wavebound {
 
-Traces Traces::read(const std::filesystem::path &table, const std::size_t n_receivers) {
+void Traces::read(const std::filesystem::path &table, const std::size_t n_receivers,
+                  const std::function<void(const Traces &)> &visit) {
+  constexpr std::size_t rows_at_a_time = 4096;
   const auto damaged = [&] {
     return RunError(concat("Cannot read ", table.string(), " back. Check the disk, and that ",
                            "nothing else changes the file."));
   };
-  Traces traces{{}, std::vector<std::vector<double>>(n_receivers)};
+  const Traces empty{{}, std::vector<std::vector<double>>(n_receivers)};
+  Traces traces = empty;
   std::ifstream stream(table);
   std::string line;
   if (!std::getline(stream, line))
@@ -29,10 +33,31 @@ Traces Traces::read(const std::filesystem::path &table, const std::size_t n_rece
       (column == 0 ? traces.times : traces.values[column - 1]).push_back(number);
       next = stop + (stop < end ? 1 : 0);
     }
+    if (traces.times.size() == rows_at_a_time)
+      visit(std::exchange(traces, empty));
   }
   if (stream.bad())
     throw damaged();
-  return traces;
+  visit(traces);
+}
+
+Traces Traces::read_thinned(const std::filesystem::path &table, const std::size_t n_receivers,
+                            const std::size_t most_rows) {
+  std::size_t n_rows = 0;
+  read(table, 0, [&](const Traces &part) { n_rows += part.times.size(); });
+  const std::size_t stride = 1 + n_rows / most_rows;
+
+  Traces kept{{}, std::vector<std::vector<double>>(n_receivers)};
+  std::size_t row = 0;
+  read(table, n_receivers, [&](const Traces &part) {
+    for (std::size_t i = 0; i < part.times.size(); ++i, ++row)
+      if (row % stride == 0 || row + 1 == n_rows) {
+        kept.times.push_back(part.times[i]);
+        for (std::size_t r = 0; r < n_receivers; ++r)
+          kept.values[r].push_back(part.values[r][i]);
+      }
+  });
+  return kept;
 }
 
 Traces Traces::at(const std::vector<double> &other_times) const {

@@ -293,7 +293,10 @@ double Stepper::energy() {
     throw RunError(concat("The solution blew up: its energy overflowed at t = ", time,
                           ". Scale the source down, or shorten the time step."));
   peak_energy = std::max(peak_energy, total);
-  if (kinetic > 1e6 * peak_energy && kinetic > 1e-200)
+  // An unstable mode changes by its own size in a step. Round-off on a large constant does not.
+  if (kinetic > 1e6 * peak_energy && kinetic > 1e-200 &&
+      kinetic * std::pow(grid.time_step, 2) >
+          1e-8 * operators.mass_norm_square(current.displacement))
     throw RunError(concat("The solution blew up at t = ", time, ": the time step ", grid.time_step,
                           " is unstable on this mesh. Lower Discretization/CFL fraction."));
   return total;

@@ -179,11 +179,13 @@ def assert_bounds_hold(results):
         assert 0 < result["error"] <= result["bound"] == np.nanmin(forms), result
 
 
-def assert_peak_bound_holds(run):
-    """At each row of the history, between the rows, and in the damped norm."""
+def assert_peak_bound_holds(run, inexactness=0):
+    """At each row of the history, between the rows, and in the damped norm.
+
+    The known solution may miss the true one by `inexactness`.
+    """
     history, summary = run.table("history"), run.summary
-    measuring_noise = 1e-13 * summary["peak_norm"]
-    assert np.all(history["error_now"] <= history["bound_now"] + measuring_noise)
+    assert np.all(history["error_now"] <= history["bound_now"] + inexactness)
     assert 0 < summary["peak_error"] <= summary["peak_bound"]
     assert_bounds_hold(summary["results"])
 

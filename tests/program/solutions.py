@@ -16,7 +16,7 @@ SMALL_CASE = box("quadrilateral", 3) | FORCING
 
 def evaluate(formula, **variables):
     functions = {name: getattr(np, name) for name in ("sin", "cos", "exp", "sqrt", "pi")}
-    functions["erf"] = np.vectorize(math.erf)
+    functions |= {"erf": np.vectorize(math.erf), "erfc": np.vectorize(math.erfc)}
     return eval(formula.replace("^", "**"), functions, variables)
 
 
@@ -57,7 +57,7 @@ def free_wave(x="x", t="t", width=1, duration=1):
     def half(position):
         lag = f"({t} - 4 - {position})"
         return (f"exp(-{lag}^2/{width**2 + duration**2})"
-                f" * (1 + erf({p**0.5}*({position} + {lag}/{duration**2 * p})))")
+                f" * erfc(-{p**0.5}*({position} + {lag}/{duration**2 * p}))")
 
     return f"({(math.pi / p)**0.5 / 4} * ({half(f'({x})')} + {half(f'(-({x}))')}))"
 

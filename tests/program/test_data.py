@@ -140,6 +140,53 @@ def test_constant_is_kept_without_a_dirichlet_face(wavebound):
     np.testing.assert_allclose(table["receiver_1"], 3 + 2 * table["time"], rtol=1e-8)
 
 
+FREE_LINE = LINE | {"Problem/Other boundaries": "neumann", "Mesh/Subdivisions": 8}
+
+
+@pytest.mark.parametrize("offset, wave, mass", [
+    (1, 0, "consistent"), (1e8, 1, "lumped")])
+def test_a_constant_offset_is_no_blow_up(wavebound, offset, wave, mass):
+    run = wavebound(FREE_LINE | scheme(2, 2, mass) | {
+        "Problem/Initial displacement": f"{offset} + {wave}*cos(pi*x)", "Problem/Final time": 1,
+        "Output/Receivers": 0})
+    assert run.table("receivers")["receiver_1"][-1] - offset == pytest.approx(-wave, abs=0.01)
+
+
+def test_a_constant_offset_hides_no_jump(wavebound):
+    run = wavebound(FREE_LINE | {"Problem/Initial displacement": "101325 + 0.001*(x < 0.3)"})
+    assert "jumps at" in run.text and "peak_bound" not in run.summary
+
+
+# The space holds x, and the ripple is orthogonal to it, so the error is the ripple's norm.
+@pytest.mark.parametrize("ripple, cells, norm", [
+    ("2e-8*sin(16*pi*x)", 8, 2e-8 * 16 * np.pi / np.sqrt(2)),
+    ("1e-7*(7*s^5 - 10*s^3 + 3*s)".replace("s", "(abs(4*x - 2) - 1)"), 2, 32e-7 / 3)])
+def test_a_faint_ripple_at_the_start_is_in_the_bound(wavebound, ripple, cells, norm):
+    run = wavebound(LINE | scheme(1, 2) | {
+        "Mesh/Subdivisions": cells, "Problem/Initial displacement": f"x + {ripple}",
+        "Discretization/Time step": 0.05, "Boundary/Displacement": "xmax: 1"})
+    assert norm <= run.summary["peak_bound"] < 2 * norm
+
+
+def test_an_incoming_pulse_between_the_steps_is_in_the_bound(wavebound):
+    # It brings in half the integral of its square, and the mean of sin^16 is 6435/32768.
+    run = wavebound(LINE | scheme(1, 2) | {
+        "Problem/Other boundaries": "absorbing", "Discretization/Time step": 0.1,
+        "Mesh/Subdivisions": 4, "Problem/Final time": 0.5,
+        "Boundary/Flux": "xmin: if(t > 0.1, 2*sin(20*pi*t)^8, 0)"})
+    assert run.summary["peak_bound"] == pytest.approx(np.sqrt(0.8 * 6435 / 32768), rel=1e-6)
+
+
+def test_the_error_of_a_static_solution_is_measured(wavebound):
+    shape = "cos(6.46*x + 2.66*y - 1)"
+    run = wavebound(SQUARE | scheme(1, 4, "lumped") | {
+        "Problem/Final time": 2.5e-4, "Discretization/Time step": 2.5e-5, "Source/Wavelet": 1,
+        "Source/Shape": f"{6.46**2 + 2.66**2}*{shape}", "Problem/Exact solution": shape,
+        "Problem/Initial displacement": shape, "Mesh/Subdivisions": 8,
+        "Boundary/Displacement": f"xmin, xmax, ymin, ymax: {shape}"})
+    checked_peaks(run)
+
+
 ROUGH_BUT_FINITE = {
     "plucked": {"Problem/Initial displacement": "max(0, 0.1 - abs(x - 0.48))",
                 "Problem/Exact solution": "(max(0, 0.1 - abs(x - t - 0.48))"

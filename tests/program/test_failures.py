@@ -61,7 +61,7 @@ def test_an_unwritable_directory_is_reported(wavebound, ranks):
 
 
 @pytest.mark.parametrize("culprit, settings, ranks", [
-    ("solution.pvd", {"Output/Snapshots": 300, "Problem/Final time": 2}, 1),
+    ("solution.pvd", {"Output/Snapshots": 700, "Problem/Final time": 20}, 1),
     (".vtu", {"Mesh/Refinements": 3}, 3),
     ("receivers.csv", {"Output/Receivers": "0.5, 0.5", "Problem/Final time": 50}, 1),
     ("checkpoint.bin", {"Mesh/Subdivisions": 9, "Problem/Final time": 0.1}, 3)])

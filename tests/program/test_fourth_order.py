@@ -12,12 +12,12 @@ from solutions import FORCING, bubble, free_source, free_wave
 FOURTH = {"Discretization/Time order": 4}
 
 
-def orders(wavebound, case, steps):
+def orders(wavebound, case, steps, inexactness=0):
     """Of the error and of the bound, between each two of the steps."""
     values = []
     for step in steps:
         run = wavebound(case | FOURTH | {"Discretization/Time step": step})
-        assert_peak_bound_holds(run)
+        assert_peak_bound_holds(run, inexactness)
         values.append([run.summary["peak_error"], run.summary["peak_bound"]])
     return np.diff(np.log(values), axis=0) / np.diff(np.log(steps))[:, None]
 
@@ -38,11 +38,12 @@ def test_error_and_bound_have_order_4(wavebound, cell_type, dim, degree, mass):
 
 
 def test_an_absorbing_boundary_has_order_2(wavebound):
-    case = box("line", 16, -8, 8) | free_source(duration=0.7) | {
+    case = box("line", 24, -8, 8) | free_source(duration=0.7) | {
         "Problem/Absorbing boundaries": "xmin, xmax", "Problem/Final time": 16,
         "Problem/Exact solution": free_wave(duration=0.7), "Discretization/Degree": 8,
         "Discretization/Mass matrix": "lumped"}
-    assert orders(wavebound, case, [0.02, 0.01, 0.005]) == pytest.approx(2, abs=0.2)
+    away_from_rest = 2 * np.exp(-16 / 0.7**2)
+    assert orders(wavebound, case, [0.02, 0.01, 0.005], away_from_rest) == pytest.approx(2, abs=0.2)
 
 
 def spectral_radius(step, n):

@@ -102,7 +102,8 @@ def test_reference_slopes_follow_the_time_step(wavebound, plot, scaling, time_or
 @pytest.mark.parametrize("cells", ["triangles", "quadrilaterals"])
 def test_saved_mesh_is_finest_at_the_reentrant_corner(wavebound, plot, cells):
     run = wavebound(REPOSITORY / "parameter_files" / f"adaptive_lshape_{cells}.prm",
-                    *overrides({"Refinement/Tolerance": 0.05, "Output/Snapshots": 0}))
+                    *overrides({"Refinement/Tolerance": 0.05, "Output/Snapshots": 0,
+                                "Estimator/Damping": 1}))
     figures = dict(plot.all_figures(run.directory))
     assert set(figures) == {"history_bound", "history", "convergence_peak", "convergence_rho1",
                             "mesh"}

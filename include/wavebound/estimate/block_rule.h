@@ -8,7 +8,7 @@ namespace wavebound {
 /// times it compares a formula with the function that the kernel makes of the steps.
 class BlockRule {
 public:
-  /// The intervals are also cut at the ends of those panels that are shorter than a step.
+  /// The intervals are also cut so that no piece holds more than a quarter of a panel.
   BlockRule(const TimeGrid &time_grid, const IntervalRange &intervals,
             const std::vector<Interval> &panels = {});
 
