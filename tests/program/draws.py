@@ -173,7 +173,8 @@ def plane_wave(draw):
     # Parabolic sides are meshed exactly, so their normals are known.
     arch = np.zeros(3)
     if draw.curved:
-        arch[:draw.dim:2] = (draw.random.uniform(-0.5, 0.5, draw.dim) * lengths[1] / lengths**2)[::2]
+        heights = draw.random.uniform(-0.5, 0.5, draw.dim) * lengths[1]
+        arch[:draw.dim:2] = (heights / lengths**2)[::2]
     slopes = [f"{2 * arch[d]}*{'xyz'[d]}" for d in range(0, draw.dim, 2)]
     along_normals = list(numbers)
     if draw.curved:

@@ -71,7 +71,7 @@ class Grid:
         return self
 
     def curve(self, place, serendipity=False):
-        """Makes the cells of second order. A node goes to place(its straight position, vertices)."""
+        """Raises the order to 2. A node goes to place(its straight position, vertices)."""
         self.place, self.serendipity = place, serendipity
         return self
 
@@ -137,7 +137,8 @@ def disc(cell_type, subdivisions):
         if size <= 0.5:
             return 0.8 * point
         angle = np.pi / 4 * point / size
-        on_rim = np.where(np.abs(point) == size, np.sign(point) * np.cos(angle[::-1]), np.sin(angle))
+        on_rim = np.where(np.abs(point) == size, np.sign(point) * np.cos(angle[::-1]),
+                          np.sin(angle))
         return (2 - 2 * size) * 0.4 * point / size + (2 * size - 1) * on_rim
     return grid.curve(place)
 

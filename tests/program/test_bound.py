@@ -2,7 +2,7 @@
 import numpy as np
 import pytest
 
-from harness import assert_bounds_hold, assert_peak_bound_holds, assert_same_results
+from harness import assert_bounds_hold, assert_peak_bound_holds
 from meshes import Grid, box, dimension, l_shape
 from solutions import (FORCING, corner_singularity, evaluate, free_source, free_wave,
                        gauss_rule, manufactured, standing_benchmark)
@@ -34,9 +34,9 @@ def test_a_tighter_solver_leaves_three_digits(wavebound, cell_type, subdivisions
         for key in ("R", "M", "estimate", "error", "bound_direct"):
             assert result[key] == pytest.approx(wanted[key], rel=5e-4), key
     # The bound counts what the solver leaves.
-    left = usual.summary["peak_parts"]["solver"]
-    assert usual.summary["peak_bound"] - left == pytest.approx(tight.summary["peak_bound"], rel=5e-4)
-    assert left < 0.01 * usual.summary["peak_bound"]
+    bound, left = usual.summary["peak_bound"], usual.summary["peak_parts"]["solver"]
+    assert bound - left == pytest.approx(tight.summary["peak_bound"], rel=5e-4)
+    assert left < 0.01 * bound
 
 
 @pytest.mark.parametrize("cell_type", ["tetrahedron", "quadrilateral"])

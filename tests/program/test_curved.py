@@ -68,7 +68,8 @@ def test_a_high_degree_gives_the_frequency_of_the_meshed_disc(wavebound, cell_ty
 
 
 @pytest.mark.parametrize("cell_type, mass, order", [
-    ("triangle", "consistent", 4), ("quadrilateral", "lumped", 4), ("quadrilateral", "consistent", 2)])
+    ("triangle", "consistent", 4), ("quadrilateral", "lumped", 4),
+    ("quadrilateral", "consistent", 2)])
 def test_error_and_bound_keep_the_order_of_the_element(wavebound, cell_type, mass, order):
     # An absorbing boundary keeps only order 2 in time.
     case = arched(cell_type).write(wavebound.directory) | wave_through_arch(order == 2) | {
@@ -138,15 +139,15 @@ def test_the_mesh_for_a_tolerance_is_saved_curved(wavebound, cell_type):
                       | {"Refinement/Tolerance": 0.05})
     assert found.summary["cells"] > len(disc(cell_type, 1).cells)
     again = wavebound(case | {"Mesh/File": "out/final_mesh.msh",
-                              "Discretization/Time step": found.summary["time_step"]}, output="again")
+                              "Discretization/Time step": found.summary["time_step"]},
+                      output="again")
     assert relative_peak_bound(again) == pytest.approx(relative_peak_bound(found), rel=1e-6)
 
 
 def test_a_checkpoint_knows_the_curved_nodes(wavebound):
     def case(bulge):
-        return FORCING | Grid("triangle", 2).curve(
-            lambda point, vertices: point + bulge * (len(vertices) > 1)).write(wavebound.directory) | {
-            "Discretization/Time step": 0.002}
+        grid = Grid("triangle", 2).curve(lambda point, ends: point + bulge * (len(ends) > 1))
+        return FORCING | grid.write(wavebound.directory) | {"Discretization/Time step": 0.002}
     wavebound(case(0.02), "--set", "Output/Wall time limit=1e-9", status=STOPPED_EARLY)
     assert "mesh" in wavebound(case(0.021), "--resume", status=BAD_INPUT).message.split(".bin")[1]
     assert wavebound(case(0.02), "--resume").summary["complete"]

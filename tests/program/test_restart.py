@@ -16,7 +16,9 @@ from vtk_files import Fields
 
 # Each run under this limit stops after one block of steps.
 AT_ONCE = overrides({"Output/Wall time limit": 1e-9})
+# What the solver leaves is in the bound, and depends on where a signal has stopped the run.
 FIXED_STEP = SMALL_CASE | {"Discretization/Time step": 0.025, "Estimator/Damping": [0.01, 1],
+                           "Discretization/Solver tolerance": 1e-13,
                            "Output/Receivers": "0.2, 0.7; 0.9, 0.5", "Problem/Final time": 10}
 SNAPSHOT_SPACING = 10
 
@@ -173,8 +175,11 @@ def test_a_checkpoint_of_format_1_resumes_with_the_bounds_that_it_has_sums_for(w
     resumed, whole = resume_stored_run(wavebound, 1)
     assert "peak_bound" not in resumed.summary and "checkpoint of format 1" in resumed.text
     for result, wanted in zip(resumed.summary["results"], whole.summary["results"], strict=True):
-        for key in ("R", "M", "solution_norm", "error", "bound_direct", "bound_duality"):
+        for key in ("R", "M", "solution_norm", "error"):
             assert result[key] == pytest.approx(wanted[key], rel=1e-4), key
+        # The stored sums lack the small term for the quadrature of the source.
+        for key in ("bound_direct", "bound_duality"):
+            assert result["error"] < 0.999 * wanted[key] < result[key] < 1.0001 * wanted[key], key
         assert result["bound"] == min(result["bound_direct"], result["bound_duality"])
     history = resumed.table("history")
     assert history.dtype.names == whole.table("history").dtype.names[:8]
@@ -190,7 +195,10 @@ def test_a_checkpoint_of_format_2_stays_readable(wavebound):
 def test_a_tolerance_run_of_format_1_goes_on_and_its_mesh_opens(wavebound):
     stored = REPOSITORY / "tests" / "data" / "tolerance_v1"
     then = json.loads((stored / "summary.json").read_text())
-    again = wavebound(stored / "case.prm", *overrides({
+    without_box = wavebound.directory / "again.prm"
+    without_box.write_text(re.sub(r"subsection Mesh.*?end", "", (stored / "case.prm").read_text(),
+                                  count=1, flags=re.S))
+    again = wavebound(without_box, *overrides({
         "Mesh/File": stored / "final_mesh.msh", "Refinement/Tolerance": "off",
         "Discretization/Time step": then["time_step"]}), output="again")
     assert (again.summary["cells"], again.summary["dofs"]) == (then["cells"], then["dofs"])
