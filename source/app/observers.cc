@@ -39,13 +39,15 @@ bool takes_grid_flux(const Case &given, const Space &space) {
 }
 
 std::unique_ptr<Estimator> make_estimator(const Case &given, const Discretization &discretization,
-                                          const MemoryPlan &memory) {
+                                          const MemoryPlan &memory, KnownConstants &constants) {
   if (given.compute == Compute::none)
     return nullptr;
   // The constant is inflated by several percent, so its solves need far fewer digits.
   const double tolerance = std::min(1e4 * given.discretization.solver_tolerance, 1e-4);
-  const auto find_constant = [&discretization, tolerance](Equilibrator &equilibrator) {
-    return approximation_constant(discretization.operators, equilibrator, tolerance);
+  const auto find_constant = [&discretization, &constants, tolerance](Equilibrator &equilibrator) {
+    return constants.get(discretization.space, tolerance, [&] {
+      return approximation_constant(discretization.operators, equilibrator, tolerance);
+    });
   };
   return std::make_unique<Estimator>(
       discretization.space, discretization.load,
@@ -59,9 +61,10 @@ std::unique_ptr<Estimator> make_estimator(const Case &given, const Discretizatio
 } // namespace
 
 Observers::Observers(const Case &given, const Discretization &discretization,
-                     const MemoryPlan &memory, const Receivers *receivers)
+                     const MemoryPlan &memory, const Receivers *receivers,
+                     KnownConstants &constants)
     : exact(make_exact_solution(given, discretization.space, discretization.times.grid)),
-      estimator(make_estimator(given, discretization, memory)),
+      estimator(make_estimator(given, discretization, memory, constants)),
       energy_norm(estimator ? nullptr
                             : std::make_unique<EnergyNorm>(discretization.times,
                                                            discretization.schedule.dampings)),

@@ -8,8 +8,9 @@ namespace wavebound {
 Session::Session(const Communicator &communicator, Log &output, const CommandLine &command_line,
                  Case &given, const Stopwatch &started)
     : comm(communicator), log(output), directory(comm, given.output.directory),
-      case_fingerprints(fingerprints(given)), since_last_run(started), input(given),
-      command(command_line), since_start(started) {
+      case_fingerprints(fingerprints(given)), since_last_run(started),
+      constants(given.constant_directory), input(given), command(command_line),
+      since_start(started) {
   directory.protect_inputs(given.input_files, given.refinement.tolerance.has_value());
   if (command.resume)
     check_fingerprints(checkpoint.emplace(comm, directory / file_names::checkpoint),

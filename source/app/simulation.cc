@@ -46,7 +46,8 @@ Simulation::Simulation(Session &shared, const Case &given, const StepRule &step_
 // has chosen the step τ below the stability limit.
 Simulation::Outcome Simulation::run(const Series &series) {
   session.open_output();
-  const Observers observers(input, discretization, memory, receivers ? &*receivers : nullptr);
+  const Observers observers(input, discretization, memory, receivers ? &*receivers : nullptr,
+                            session.constants);
 
   // The bound by duality needs one number that depends on the mesh alone: the constant C, by which
   // a Galerkin error is smaller than its gradient.

@@ -152,7 +152,11 @@ Section estimator_section() {
             "How the flux is found. `patches` solves a problem around each vertex. `axes` takes a "
             "much cheaper formula on a box of rectangular cells with one density and wave speed, "
             "and patches on other meshes. `automatic` is `axes` for a lumped mass in 2D and 3D, "
-            "from 50,000 cell nodes on."}}};
+            "from 50,000 cell nodes on."},
+           {Key::constant_directory, "Constant directory", "",
+            "Where the bound's approximation constant is kept for later runs, relative to the "
+            "working directory. Shots on the same mesh, degree, medium and boundaries then compute "
+            "it once."}}};
 }
 
 Section refinement_section() {

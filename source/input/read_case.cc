@@ -134,6 +134,19 @@ void read_dampings(const Setting &setting, Case &result) {
                            " is none and there is no exact solution");
 }
 
+std::optional<std::filesystem::path> read_constant_directory(ParameterFile &parameters) {
+  const Setting &setting = parameters[Key::constant_directory];
+  if (setting.is_default())
+    return std::nullopt;
+  const std::filesystem::path directory = setting.text();
+  std::error_code ignored;
+  if (std::filesystem::exists(directory, ignored) &&
+      !std::filesystem::is_directory(directory, ignored))
+    setting.fail(directory.string() + " is a file. Name a directory, which need not exist yet.");
+  parameters.record_path(Key::constant_directory, directory);
+  return directory;
+}
+
 OutputSettings read_output(ParameterFile &parameters, const std::filesystem::path &prm) {
   OutputSettings result;
   const Setting &directory = parameters[Key::directory];
@@ -161,6 +174,7 @@ Case read_case(const std::filesystem::path &prm, const std::vector<std::string> 
       parameters[Key::equilibration].choice<FluxMethod>({{"automatic", FluxMethod::automatic},
                                                          {"patches", FluxMethod::patches},
                                                          {"axes", FluxMethod::axes}});
+  result.constant_directory = read_constant_directory(parameters);
   result.study = read_study(parameters, result.discretization);
   result.refinement = read_refinement(parameters, result);
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <wavebound/app/discretization.h>
+#include <wavebound/app/known_constants.h>
 #include <wavebound/app/resources.h>
 #include <wavebound/output/energy_norm.h>
 #include <wavebound/output/history.h>
@@ -14,7 +15,7 @@ class Observers {
 public:
   /// The receivers may be null.
   Observers(const Case &given, const Discretization &discretization, const MemoryPlan &memory,
-            const Receivers *receivers);
+            const Receivers *receivers, KnownConstants &constants);
 
   /// Those that measure come before those that write.
   [[nodiscard]] std::vector<BlockObserver *> all() const;

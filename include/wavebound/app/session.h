@@ -1,5 +1,6 @@
 #pragma once
 
+#include <wavebound/app/known_constants.h>
 #include <wavebound/base/stopwatch.h>
 #include <wavebound/input/case.h>
 #include <wavebound/input/command_line.h>
@@ -38,6 +39,7 @@ public:
   std::optional<Checkpoint> checkpoint;
   /// Since the end of the last run, or the start of the program.
   Stopwatch since_last_run;
+  KnownConstants constants;
 
 private:
   const Case &input;

@@ -103,6 +103,7 @@ struct Case {
   bool dampings_given = false;
   Compute compute = Compute::bound;
   FluxMethod flux = FluxMethod::automatic;
+  std::optional<std::filesystem::path> constant_directory;
 
   RefinementSettings refinement;
   /// If any key of the section Study is set. Its lists of degrees and fractions are never empty.

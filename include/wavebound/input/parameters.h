@@ -56,6 +56,7 @@ enum class Key {
   damping,
   compute,
   equilibration,
+  constant_directory,
   // Refinement
   tolerance,
   measure,
