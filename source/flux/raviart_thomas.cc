@@ -11,7 +11,7 @@ template <typename Component>
 VectorTable along_axes(const int dim, const Component &component, const Eigen::Index extra = 0) {
   VectorTable table;
   for (int d = 0; d < dim; ++d) {
-    const Matrix values = component(d);
+    const Matrix &values = component(d);
     table[d] = Matrix::Zero(values.rows(), dim * values.cols() + extra);
     table[d].middleCols(d * values.cols(), values.cols()) = values;
   }

@@ -46,7 +46,7 @@ private:
 
   void measure_by_patches(const std::vector<bool> &is_zero, const Visitor &visit);
   void measure_on_grid(const std::vector<bool> &is_zero, const Visitor &visit);
-  void load_on_grid(std::size_t cell, const GridFlux::Data &data);
+  void load_on_grid(std::size_t index, const GridFlux::Data &data);
 
   void measure_residual(ConstRows q, int n_coordinates, CellProducts &products);
   void measure_mean(const CellResidual &residual, const CellFlux &flux);

@@ -52,14 +52,15 @@ public:
 private:
   /// Returns false for a section that is of no use.
   bool read_section(const std::string_view section) {
+    // Mesh.SaveTopology writes it, in a layout of its own.
+    if (section == "Entities" && major_version == 2)
+      return false;
     if (section == "MeshFormat")
       read_format();
     else if (section == "NOD")
       refuse_version("1");
     else if (section == "PhysicalNames")
       read_names();
-    else if (section == "Entities" && major_version == 2)
-      return false; // Mesh.SaveTopology writes it, in a layout of its own.
     else if (section == "Entities" || section == "PartitionedEntities")
       read_entities(section == "PartitionedEntities");
     else if (section == "Nodes" || section == "ParametricNodes")
