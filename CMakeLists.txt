@@ -30,13 +30,16 @@ find_package(ZLIB REQUIRED)
 # The CMake file in Debian's package of segyio names no library.
 find_library(SEGYIO_LIBRARY segyio)
 find_path(SEGYIO_INCLUDE_DIR segyio/segy.h)
-if(NOT SEGYIO_LIBRARY OR NOT SEGYIO_INCLUDE_DIR)
-  message(FATAL_ERROR "segyio was not found. Install it (on Debian and Ubuntu: libsegyio-dev), or "
-                      "add where it is installed to CMAKE_PREFIX_PATH.")
+add_library(segyio INTERFACE IMPORTED)
+if(SEGYIO_LIBRARY AND SEGYIO_INCLUDE_DIR)
+  set(with_segyio 1)
+  target_link_libraries(segyio INTERFACE ${SEGYIO_LIBRARY})
+  target_include_directories(segyio INTERFACE ${SEGYIO_INCLUDE_DIR})
+else()
+  set(with_segyio 0)
+  message(WARNING "segyio was not found, so this build neither reads nor writes SEG-Y. If it is "
+                  "installed, add its place to CMAKE_PREFIX_PATH.")
 endif()
-add_library(segyio UNKNOWN IMPORTED)
-set_target_properties(segyio PROPERTIES IMPORTED_LOCATION ${SEGYIO_LIBRARY}
-                                        INTERFACE_INCLUDE_DIRECTORIES ${SEGYIO_INCLUDE_DIR})
 
 include(cmake/targets.cmake)
 string(TOUPPER ${CMAKE_BUILD_TYPE} flavour)
@@ -50,6 +53,11 @@ set(deal_ii_sources base/communicator base/timers lac/gauss mesh/distributed_mes
 list(TRANSFORM deal_ii_sources REPLACE ".+" "${PROJECT_SOURCE_DIR}/source/\\0.cc")
 list(REMOVE_ITEM numerics_sources ${deal_ii_sources})
 list(FILTER numerics_sources EXCLUDE REGEX "/source/api/[^/]*$")
+if(with_segyio)
+  list(FILTER numerics_sources EXCLUDE REGEX "/without_segyio.cc$")
+else()
+  list(FILTER numerics_sources EXCLUDE REGEX "/(grid_)?segy.cc$")
+endif()
 
 # These kernels rely on their short loops being unrolled.
 set_source_files_properties(source/lac/rows.cc source/lac/compact_matrix.cc

@@ -16,7 +16,7 @@ if(GTest_FOUND)
   wavebound_setup_target(unit_test_objects ${flavour})
   wavebound_speed_up_build(unit_test_objects <gtest/gtest.h>)
   target_compile_options(unit_test_objects PRIVATE -O1)
-  target_compile_definitions(unit_test_objects PRIVATE
+  target_compile_definitions(unit_test_objects PRIVATE WAVEBOUND_WITH_SEGYIO=${with_segyio}
                              WAVEBOUND_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 
   add_executable(unit_tests unit/main.cc $<TARGET_OBJECTS:unit_test_objects>)

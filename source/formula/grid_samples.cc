@@ -4,10 +4,10 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cmath>
 #include <cstdint>
 #include <cstring>
 #include <fcntl.h>
-#include <segyio/segy.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -56,11 +56,10 @@ double SampleFormat::decode(const char *bytes) const {
     return size == 4 ? real_from_bits<float>(static_cast<std::uint32_t>(bits))
                      : real_from_bits<double>(bits);
   if (kind == Kind::ibm_float) {
-    std::array<unsigned char, 4> word{};
-    for (int i = 0; i < 4; ++i)
-      word[i] = static_cast<unsigned char>(bits >> (24 - 8 * i));
-    segy_to_native(SEGY_IBM_FLOAT_4_BYTE, 1, word.data());
-    return real_from_bits<float>(word);
+    // A sign, seven bits of a power of 16 in excess of 64, and a fraction of 24 bits.
+    const int exponent = static_cast<int>(bits >> 24 & 0x7F) - 64;
+    const double magnitude = std::ldexp(static_cast<double>(bits & 0xFFFFFF), 4 * exponent - 24);
+    return bits >> 31 != 0 ? -magnitude : magnitude;
   }
   if (kind == Kind::unsigned_integer)
     return static_cast<double>(bits);

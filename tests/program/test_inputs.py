@@ -73,6 +73,8 @@ def test_segy_reads_back(wavebound, step, final_time, interval):
                      "Discretization/Mass matrix": "lumped"}
     wavebound(case | {"Problem/Final time": final_time / 2})
     run = wavebound(case | {"Problem/Final time": final_time}, "--resume")
+    if "built without segyio" in run.text:
+        pytest.skip("this build writes no SEG-Y")
     data = (run.directory / "receivers.sgy").read_bytes()
     n = int(final_time * 1e6 // interval) + 1
     assert data[:3200].decode("cp037").startswith("C 1 SYNTHETIC")

@@ -168,24 +168,38 @@ TEST_F(GridFile, ReadsEveryBinaryFormat) {
   expect_model(read("m.npy", npy("<f4", "2, 1, 3", pack(by_rows), "True"), raw));
   expect_model(read("m.npy", npy(">f8", "2, 3", pack<double>({1, 2, 3, 4, 5, 8}, true)), raw));
   expect_model(read("m.npy", npy("<i2", "2L, 3L", pack<short>({1, 2, 3, 4, 5, 8})), raw));
+}
 
+TEST_F(GridFile, ReadsSegyIfBuiltWithSegyio) {
+  if (!WAVEBOUND_WITH_SEGYIO) {
+    EXPECT_TRUE(refuses({"without segyio"}, "m.sgy", segy(pack(by_columns), 5, false), unsized));
+    return;
+  }
   // IBM's float for n/16 · 16 has the bytes 0x41 and 16 n.
   const std::string ibm =
       pack<int>({0x41100000, 0x41200000, 0x41300000, 0x41400000, 0x41500000, 0x41800000}, true);
   expect_model(read("m.sgy", segy(ibm, 1, true), {{}, {0.5, -1}, {}, "", ""}));
   expect_model(read("m.SEGY", segy(pack(by_columns, true), 5, true), raw));
   expect_model(read("m.sgy", segy(pack(by_columns), 5, false), unsized));
+
+  const std::string bytes = pack(by_columns);
+  EXPECT_TRUE(refuses({"whole traces"}, "g.sgy", segy(bytes, 5, false) + "?", unsized));
+  EXPECT_TRUE(refuses({"format 4"}, "g.sgy", segy(bytes, 4, false), unsized));
 }
 
 TEST_F(GridFile, ReadsVolumesInAnyOrderOfAxes) {
   std::vector<float> values(24);
   std::iota(values.begin(), values.end(), 1);
   const GridLayout sized{{}, {1}, {4, 2, 3}, "y, x, z", ""}, bare{{}, {1}, {}, "y, x, z", ""};
-  for (const auto &grid : {read("v.f32", pack(values), sized, 3),
-                           read("v.npy", npy("<f4", "2, 4, 3", pack(values)), bare, 3),
-                           read("a.sgy", segy(pack(values, true), 5, true, 4), bare, 3),
-                           read("b.sgy", segy(pack(values, true), 5, true), sized, 3)})
+  const auto expect_volume = [](const auto &grid) {
     EXPECT_EQ(grid->value({2.5, 0.25, 1}), 1 + 3 * 2.5 + 12 * 0.25 + 1);
+  };
+  expect_volume(read("v.f32", pack(values), sized, 3));
+  expect_volume(read("v.npy", npy("<f4", "2, 4, 3", pack(values)), bare, 3));
+  if (!WAVEBOUND_WITH_SEGYIO)
+    return;
+  expect_volume(read("a.sgy", segy(pack(values, true), 5, true, 4), bare, 3));
+  expect_volume(read("b.sgy", segy(pack(values, true), 5, true), sized, 3));
   EXPECT_TRUE(refuses({"Grid size"}, "c.sgy", segy(pack(values, true), 5, true), bare, 3));
 }
 
@@ -211,8 +225,6 @@ TEST_F(GridFile, NamesTheFaultsOfBinaryFiles) {
   EXPECT_TRUE(refuses({"copied whole"}, "g.npy", npy("<f4", "3, 3", bytes), unsized));
   EXPECT_TRUE(refuses({"1 axes"}, "g.npy", npy("<f4", "6,", bytes), unsized));
   EXPECT_TRUE(refuses({"astype"}, "g.npy", npy("|O", "2, 3", bytes), unsized));
-  EXPECT_TRUE(refuses({"whole traces"}, "g.sgy", segy(bytes, 5, false) + "?", unsized));
-  EXPECT_TRUE(refuses({"format 4"}, "g.sgy", segy(bytes, 4, false), unsized));
 }
 
 TEST_F(GridFile, RefusesValuesThatNoMediumHas) {
