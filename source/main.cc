@@ -8,6 +8,13 @@
 
 namespace {
 
+/// What the process inherited. PETSc and UCX undo nohup, the latter as soon as it is loaded, so
+/// this is read before the libraries' constructors run.
+struct sigaction on_hangup;
+__attribute__((section(".preinit_array"), used)) void (*const read_on_hangup)() = [] {
+  sigaction(SIGHUP, nullptr, &on_hangup);
+};
+
 bool is_any_set(const std::initializer_list<const char *> variables) {
   return std::any_of(variables.begin(), variables.end(),
                      [](const char *name) { return std::getenv(name) != nullptr; });
@@ -36,9 +43,7 @@ void configure_open_mpi() {
 
 int main(int argc, char **argv) {
   configure_open_mpi();
-  // PETSc, which deal.II starts too, must not see options such as --help, and it undoes nohup.
-  struct sigaction on_hangup {};
-  sigaction(SIGHUP, nullptr, &on_hangup);
+  // PETSc, which deal.II starts too, must not see options such as --help.
   int n_library_arguments = 1;
   char **library_arguments = argv;
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(n_library_arguments, library_arguments, 1);

@@ -268,9 +268,11 @@ TEST_F(GridFile, KeepsOnlyTheUsedPartOfABinaryGridInMemory) {
 }
 
 TEST_F(GridFile, SurvivesDamagedFiles) {
-  for (const auto &file : {std::pair("g.csv", "x,y,c\n" + rows), std::pair("g.xyz", specfem),
-                           std::pair("g.npy", npy("<f4", "2, 3", pack(by_columns))),
-                           std::pair("g.sgy", segy(pack(by_columns), 5, false))})
+  std::vector files{std::pair("g.csv", "x,y,c\n" + rows), std::pair("g.xyz", specfem),
+                    std::pair("g.npy", npy("<f4", "2, 3", pack(by_columns)))};
+  if (WAVEBOUND_WITH_SEGYIO)
+    files.emplace_back("g.sgy", segy(pack(by_columns), 5, false));
+  for (const auto &file : files)
     mutate(file.second, 300, [&](const std::string &bytes) {
       EXPECT_GT(read(file.first, bytes, unsized)->range({-9, -9}, {9, 9}).lower, 0);
     });
