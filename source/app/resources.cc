@@ -81,13 +81,20 @@ MemoryPlan::MemoryPlan(const Case &given, const int n_ranks) {
   const double n_unlike = varies ? n_cells : count_shapes(given.mesh, n_cells);
   const double unshared = n_unlike / n_ranks * matrices;
 
+  const bool is_grid = given.box && !type.simplex && !varies && given.discretization.lumped &&
+                       !given.refine_where && given.flux != FluxMethod::patches;
+
   // Longer blocks spread the cost of building unshared matrices, and the overhead on small meshes.
+  // In a large run they are most of the memory.
+  const bool is_large = n_dofs >= 1e5;
   n_columns = estimates || measures ? 64 : 32;
   const bool rebuilds = type.dim == 3 && (type.simplex || unshared > matrix_budget);
   if (n_columns == 64 && !given.problem.source.function && (type.dim == 1 || rebuilds))
-    n_columns = may_compress ? 192 : 152;
+    n_columns = may_compress ? 192 : is_large ? 136 : 152;
   else if (may_compress)
     n_columns = 70; // With the two extra steps, a row still takes nine cache lines.
+  else if (n_columns == 64 && is_grid && is_large)
+    n_columns = 40;
 
   // The kernel of order 4 reads ten steps, by which the blocks overlap.
   const bool is_leapfrog = given.discretization.time_order == 2;
@@ -104,8 +111,6 @@ MemoryPlan::MemoryPlan(const Case &given, const int n_ranks) {
   const double kept = unshared > 2 * matrix_budget ? 0 : std::min(unshared, matrix_budget);
   // The cells that a sweep has begun and not finished.
   const double n_open = estimates ? (type.simplex ? 3 : 2) * std::pow(cells, 1 - 1. / type.dim) : 0;
-  const bool is_grid = given.box && !type.simplex && !varies && given.discretization.lumped &&
-                       !given.refine_where && given.flux != FluxMethod::patches;
   const double front = n_open * ((may_compress || is_grid ? 16 : 48) * nodes_per_cell * n_columns +
                                  (unshared > kept ? matrices : 0));
   const double multigrid = given.compute == Compute::bound && !is_grid ? 200 * nodes_per_cell : 0;
