@@ -170,7 +170,9 @@ void ErrorMeter::measure_gap(const TimeGrid &grid) {
     peak = std::max(peak, size_at(grid.final_time() * i / n_times));
   if (!(std::max(size_at(0), size_at(grid.time_step)) <= faint * peak))
     return;
-  const auto [values, rates] = expansion->amplitudes(0, grid.time_step, 1);
+  // From rest, the formula is replaced by zero up to t = 0 itself.
+  const double start = grid.from_rest ? 1e-12 * grid.time_step : 0;
+  const auto [values, rates] = expansion->amplitudes(start, grid.time_step, 1);
   formula_gap = std::sqrt(std::abs(
       space.communicator().sum(values.col(0).dot(projected[gradient].products * values.col(0)) +
                                rates.col(0).dot(projected[value].products * rates.col(0)))));
@@ -190,7 +192,7 @@ void ErrorMeter::observe(const StepBlock &block) {
   space.communicator().sum(at_steps.data(), at_steps.size());
   squares += sums;
   first_interval = block.intervals().begin;
-  if (first_interval < 0 && !block.time_grid().from_rest)
+  if (first_interval < 0)
     measure_gap(block.time_grid());
   norms = (at_steps.unaryExpr(&root_of_square).array() - formula_gap).max(0);
   if (largest)
