@@ -39,10 +39,11 @@ class Draw:
         """On a curved mesh, y gains the squares of the coordinates times `arch`."""
         lower = np.array([-lengths[0] / 2, 0, 0])[:self.dim]
         grid = Grid(self.cell_type, self.counts, lower, lower + lengths)
+        on_interface = np.abs(grid.points[:, 0]) < 1e-9 * lengths[0]
         if self.is_grid:
-            return grid.grade(self.random).write(self.directory, lambda c: 1 + (c[0] > 0))
+            grid.grade(self.random).points[on_interface, 0] = 0
+            return grid.write(self.directory, lambda centre: 1 + (centre[0] > 0))
         if self.chance(0.75):
-            on_interface = np.abs(grid.points[:, 0]) < 1e-9 * lengths[0]
             grid.distort(self.random, 0.15 if self.curved else 0.4).points[on_interface, 0] = 0
         if self.curved:
             self.bend(grid, np.array(arch[:self.dim]))

@@ -16,8 +16,8 @@ from harness import Program
 from meshes import CELL_TYPES
 
 N_SEEDS_IN_CI = len(KINDS) * len(CELL_TYPES)
-# Their formulas are not quite at rest at t = 0, which must not count as error in the first step.
-FAINT_TAILS = [392, 487]
+# Its formula is not quite at rest at t = 0, which must not count as error in the first step.
+FAINT_TAIL = 392
 
 
 def lowest_ratios(wavebound, seed, ranks=1):
@@ -33,7 +33,7 @@ def lowest_ratios(wavebound, seed, ranks=1):
 
 
 @pytest.mark.parametrize("seed", [pytest.param(seed, marks=[pytest.mark.quick] * (seed < 3))
-                                  for seed in [*range(N_SEEDS_IN_CI), *FAINT_TAILS]])
+                                  for seed in [*range(N_SEEDS_IN_CI), FAINT_TAIL]])
 def test_the_bounds_hold(wavebound, seed):
     _, ratios = lowest_ratios(wavebound, seed, ranks=2 if seed % 7 == 6 else 1)
     assert all(ratio >= 1 for ratio in ratios.values()), ratios
