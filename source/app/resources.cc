@@ -85,16 +85,14 @@ MemoryPlan::MemoryPlan(const Case &given, const int n_ranks) {
                        !given.refine_where && given.flux != FluxMethod::patches;
 
   // Longer blocks spread the cost of building unshared matrices, and the overhead on small meshes.
-  // In a large run they are most of the memory.
-  const bool is_large = n_dofs >= 1e5;
   n_columns = estimates || measures ? 64 : 32;
   const bool rebuilds = type.dim == 3 && (type.simplex || unshared > matrix_budget);
   if (n_columns == 64 && !given.problem.source.function && (type.dim == 1 || rebuilds))
-    n_columns = may_compress ? 192 : is_large ? 136 : 152;
+    n_columns = may_compress ? 192 : 152;
   else if (may_compress)
     n_columns = 70; // With the two extra steps, a row still takes nine cache lines.
-  else if (n_columns == 64 && is_grid && is_large)
-    n_columns = 40;
+  else if (n_columns == 64 && is_grid && n_dofs >= 1e5)
+    n_columns = 40; // Here the block is most of the memory.
 
   // The kernel of order 4 reads ten steps, by which the blocks overlap.
   const bool is_leapfrog = given.discretization.time_order == 2;
