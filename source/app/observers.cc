@@ -53,7 +53,7 @@ std::unique_ptr<Estimator> make_estimator(const Case &given, const Discretizatio
       discretization.space, discretization.load,
       Estimator::Settings{discretization.times, discretization.schedule.dampings,
                           given.compute == Compute::bound, memory.n_columns, memory.matrix_budget,
-                          memory.may_compress, discretization.resolution.frequency, find_constant,
+                          memory.compression, discretization.resolution.frequency, find_constant,
                           further_defects(given, discretization), &discretization.boundary_flux,
                           takes_grid_flux(given, discretization.space)});
 }

@@ -29,8 +29,12 @@ double memory_for_this_rank(const Communicator &comm) {
   return bytes;
 }
 
+struct Shapes {
+  double n_affine, n_distorted;
+};
+
 /// About how many shapes there are among the refined cells, from a sample of the coarse ones.
-double count_shapes(const CoarseMesh &mesh, const double n_cells) {
+Shapes count_shapes(const CoarseMesh &mesh, const double n_cells) {
   const std::size_t stride = mesh.cells.size() / 500 + 1;
   std::set<std::uint64_t> affine;
   double n_distorted = 0;
@@ -43,8 +47,48 @@ double count_shapes(const CoarseMesh &mesh, const double n_cells) {
     else
       ++n_distorted;
   }
-  return (n_distorted * n_cells + static_cast<double>(affine.size() * mesh.cells.size())) /
-         n_sampled;
+  return {static_cast<double>(affine.size() * mesh.cells.size()) / n_sampled,
+          n_distorted * n_cells / n_sampled};
+}
+
+/// What TimeCompression::fits() will say, as far as the case shows it.
+bool allows_compression(const Case &given, const bool has_plain_cells) {
+  const auto &materials = given.problem.materials;
+  const bool attenuates = std::any_of(materials.begin(), materials.end(),
+                                      [](const Material &of) { return of.attenuation > 0; });
+  const bool fits_bounds = has_plain_cells && !given.discretization.lumped && !attenuates;
+  return (given.compute == Compute::estimate || (given.compute == Compute::bound && fits_bounds)) &&
+         !given.problem.source.function && given.starts_from_rest() &&
+         given.discretization.time_order == 2;
+}
+
+/// What the width of a run's blocks depends on.
+struct BlockUse {
+  /// Whether it has an estimate or a known solution.
+  bool is_measured;
+  bool is_compressed;
+  /// Whether the matrices of the cells are built again for each block.
+  bool rebuilds;
+  bool is_large_grid;
+};
+
+// Longer blocks spread the cost of building matrices, and the overhead on small meshes. With the
+// two extra steps, 46, 70, 150 and 254 columns fill whole cache lines.
+int block_columns(const Case &given, const BlockUse &use) {
+  const bool is_leapfrog = given.discretization.time_order == 2;
+  if (!use.is_measured)
+    return is_leapfrog ? 32 : 46;
+  if (getenv("COLS"))
+    return atoi(getenv("COLS"));
+  if (use.is_compressed)
+    return use.rebuilds ? 254 : given.discretization.lumped ? 70 : 150;
+  if (!given.problem.source.function && (given.mesh.type.dim == 1 || use.rebuilds))
+    return 152;
+  // The kernel of order 4 reads ten steps, by which the blocks overlap.
+  if (!is_leapfrog)
+    return 100;
+  // On a grid the block is most of the memory.
+  return use.is_large_grid ? 40 : 64;
 }
 
 } // namespace
@@ -70,46 +114,46 @@ MemoryPlan::MemoryPlan(const Case &given, const int n_ranks) {
   const bool measures = given.benchmark != Benchmark::none || given.exact_solution;
   keeps_steps =
       estimates || measures || given.output.snapshots > 0 || !given.output.receivers.empty();
-  may_compress = given.compute == Compute::estimate && n_dofs >= 5e4 && nodes_per_cell >= 10 &&
-                 !given.problem.source.function && given.discretization.time_order == 2;
   matrix_budget = estimates ? std::max(3e8 / n_ranks, 2500 * dofs) : 0;
   const double matrices = 350 * nodes_per_cell * nodes_per_cell;
   const Medium *medium = given.problem.medium.get();
   const bool varies =
       medium != nullptr && std::any_of(medium->regions.begin(), medium->regions.end(),
                                        [](const RegionMedium &region) { return region.varies(); });
-  const double n_unlike = varies ? n_cells : count_shapes(given.mesh, n_cells);
+  const Shapes shapes = count_shapes(given.mesh, n_cells);
+  const double n_unlike = varies ? n_cells : shapes.n_affine + shapes.n_distorted;
   const double unshared = n_unlike / n_ranks * matrices;
 
   const bool is_grid = given.box && !type.simplex && !varies && given.discretization.lumped &&
                        !given.refine_where && given.flux != FluxMethod::patches;
 
-  // Longer blocks spread the cost of building unshared matrices, and the overhead on small meshes.
-  n_columns = estimates || measures ? 64 : 32;
+  // Compressed bounds magnify what the solver leaves, also in their direct form.
+  const bool pays = n_dofs >= 5e4 &&
+                    (given.compute == Compute::bound ? given.discretization.solver_tolerance <= 1e-8
+                                                     : nodes_per_cell >= 10);
+  if (allows_compression(given, !varies && shapes.n_distorted == 0))
+    compression = given.time_compression.value_or(pays ? 0.05 : 0);
+  const bool may_compress = compression > 0;
   const bool rebuilds = type.dim == 3 && (type.simplex || unshared > matrix_budget);
-  if (n_columns == 64 && !given.problem.source.function && (type.dim == 1 || rebuilds))
-    n_columns = may_compress ? 192 : 152;
-  else if (may_compress)
-    n_columns = 70; // With the two extra steps, a row still takes nine cache lines.
-  else if (n_columns == 64 && is_grid && n_dofs >= 1e5)
-    n_columns = 40; // Here the block is most of the memory.
+  n_columns = block_columns(
+      given, {estimates || measures, may_compress, rebuilds, is_grid && n_dofs >= 1e5});
 
-  // The kernel of order 4 reads ten steps, by which the blocks overlap.
   const bool is_leapfrog = given.discretization.time_order == 2;
-  if (!is_leapfrog && n_columns < 100)
-    n_columns = n_columns == 32 ? 46 : 100;
   const int n_fields =
       1 + (estimates && !is_leapfrog ? 1 : 0) + (estimates && !given.starts_from_rest() ? 1 : 0);
 
   const double vectors = (given.discretization.lumped ? 12
                           : is_leapfrog               ? 28
                                                       : 40) +
-                         (keeps_steps ? n_fields * (n_columns + 16) : 0);
+                         (keeps_steps ? n_fields * (n_columns + 16) : 0) +
+                         (may_compress ? n_columns / 2 : 0);
 
   const double kept = unshared > 2 * matrix_budget ? 0 : std::min(unshared, matrix_budget);
   // The cells that a sweep has begun and not finished.
   const double n_open = estimates ? (type.simplex ? 3 : 2) * std::pow(cells, 1 - 1. / type.dim) : 0;
-  const double front = n_open * ((may_compress || is_grid ? 16 : 48) * nodes_per_cell * n_columns +
+  // The bounds must be ready for a block that cannot be compressed.
+  const bool is_narrow = is_grid || (may_compress && given.compute == Compute::estimate);
+  const double front = n_open * ((is_narrow ? 16 : 48) * nodes_per_cell * n_columns +
                                  (unshared > kept ? matrices : 0));
   const double multigrid = given.compute == Compute::bound && !is_grid ? 200 * nodes_per_cell : 0;
   const double coefficients =

@@ -36,14 +36,14 @@ Equilibrator &CellMeter::equilibrator() {
   return patches ? *patches : patches.emplace(space, flux_budget);
 }
 
-DomainProducts CellMeter::measure(BlockView &block, const bool on_grid, const double slow_time,
-                                  const Visitor &visit) {
+DomainProducts CellMeter::measure(const BlockView &block, const bool on_grid,
+                                  const double slow_time, const Visitor &visit) {
   view = &block;
   on_domain = DomainProducts(scheme, options.n_columns);
   fields.start(block, slow_time, on_domain);
-  const std::array in_basis{&on_domain.residual, &on_domain.acceleration, &on_domain.velocity,
-                            &on_domain.gradient};
-  for (LaggedProducts *products : in_basis)
+  on_domain.residual.clear(block.basis());
+  on_domain.acceleration.clear(block.basis());
+  for (LaggedProducts *products : sums_in_basis())
     products->clear(block.basis());
 
   std::vector<bool> is_zero(space.n_cells());
@@ -69,21 +69,37 @@ DomainProducts CellMeter::measure(BlockView &block, const bool on_grid, const do
       visit(cell, on_cell);
     }
 
-  for (LaggedProducts *products : in_basis)
-    products->finish();
+  if (block.basis() != nullptr)
+    finish_basis();
   // (Σ wⱼ |cⱼ|)² is at most Σ wⱼ · Σ wⱼ cⱼ².
   const Vector &doubts = load.flux_uncertainties();
   for (Eigen::Index j = 0; j < doubts.size() && options.with_bounds; ++j)
-    on_domain.uncertain_flux.add_squares(block.source_coefficients().from(j), 1,
-                                         doubts[j] * doubts.sum());
+    on_domain.uncertain_flux.add_squares(block.source_steps().from(j), 1, doubts[j] * doubts.sum());
   return on_domain;
+}
+
+std::vector<LaggedProducts *> CellMeter::sums_in_basis() {
+  DomainProducts &sums = on_domain;
+  return {&sums.velocity, &sums.gradient,  &sums.mean,
+          &sums.rest,     &sums.imbalance, &sums.slow_oscillation};
+}
+
+void CellMeter::finish_basis() {
+  for (LaggedProducts *products : sums_in_basis())
+    products->finish(options.round_off);
+  const RowBuffer residuals = on_domain.residual.finish(options.round_off);
+  const RowBuffer gradients = on_domain.acceleration.finish(options.round_off);
+  if (!options.with_bounds)
+    return;
+  on_domain.residual_curvature.add_squares(residuals.rows(), view->width());
+  fields.finish_basis(gradients.rows(), options.round_off);
 }
 
 void CellMeter::measure_by_patches(const std::vector<bool> &is_zero, const Visitor &visit) {
   Equilibrator &flux = equilibrator();
   pending.resize(space.n_owned_cells());
   const auto load_cell = [&](const std::size_t cell, const CellFields &data) {
-    view->gather(&StepBlock::gather_solutions, cell, data.values);
+    view->gather(StepBlock::solution, cell, data.values);
     faces.load(*view, cell, data.velocities, data.inflows);
     FieldMeter::Cell loaded = fields.load(cell, data.matrices, data.notes, data.moments);
     if (cell < space.n_owned_cells())
@@ -125,14 +141,15 @@ void CellMeter::measure_on_grid(const std::vector<bool> &is_zero, const Visitor 
       },
       is_zero);
   // ‖Σ wₙ xⁿ‖² is at most Σ wₙ² ‖xⁿ‖² times the number of steps.
-  on_domain.mean.add(on_domain.imbalance, scheme.kernel.size());
+  // In a basis the products of all lags are known.
+  on_domain.mean.add(on_domain.imbalance, view->basis() != nullptr ? 1 : scheme.kernel.size());
 }
 
 void CellMeter::load_on_grid(const std::size_t index, const GridFlux::Data &data) {
   const auto matrices = grid->matrices.get(
       space.class_index(index), [&] { return grid->condenser.build(space.cell_class(index), {}); });
   const FieldMeter::Cell cell = fields.load(index, *matrices, rows(accelerations), data.moments);
-  fields.gather_modes(&StepBlock::gather_solutions, index, data.coefficients);
+  fields.gather_modes(StepBlock::solution, index, data.coefficients);
 
   Inflows inflows;
   const Rows v = space.absorbs(index) ? rows(velocities) : Rows{};
@@ -159,10 +176,14 @@ void CellMeter::measure_residual(const ConstRows q, const int n_coordinates,
   if (!options.with_bounds)
     return;
 
+  products.growth[0] = fields.squared_differences(products.flux.first);
+  if (view->basis() != nullptr) {
+    products.growth[1] = products.flux.first.squared_differences(2);
+    return;
+  }
   curvature.clear();
   curvature.add_squares(q, n_coordinates);
   on_domain.residual_curvature.add(curvature);
-  products.growth[0] = fields.squared_differences(products.flux.first);
   products.growth[1] =
       Vector::Map(curvature.lag(0) + scheme.before() - 1, view->intervals().size()).sum();
 }

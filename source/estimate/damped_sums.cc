@@ -64,13 +64,9 @@ DampedSums::DampedSums(const TimeGrid &grid, const double rho, const double roun
                            Stencil::defect(time_step).scaled(-1))),
       rate_form(pair_form(Stencil::quadratic().derivative(time_step),
                           Stencil::defect(time_step).derivative(time_step).scaled(-1))),
-      // R(V) − ẇ, from A.
-      boundary_form(pair_form(Stencil::quadratic(),
-                              (Stencil::quadratic().after_central_differences(time_step) -
-                               Stencil::quartic().derivative(time_step))
-                                  .on_second_differences()
-                                  .scaled(time_step * time_step))),
-      per_interval(n_cell_sums + 1, n_columns), boundary_sum(1, n_columns) {}
+      boundary_form(pair_form(Stencil::quadratic(), Stencil::velocity_defect(time_step))),
+      oscillation_rate_form(rate_form.first), per_interval(n_cell_sums + 1, n_columns),
+      boundary_sum(1, n_columns) {}
 
 void DampedSums::start(const IntervalRange &intervals, std::vector<Step> steps,
                        const TimeBasis *basis) {
@@ -89,8 +85,12 @@ void DampedSums::start(const IntervalRange &intervals, std::vector<Step> steps,
   for (PairForm *pair : {&value_form, &boundary_form})
     for (DampedForm *form : {&pair->first, &pair->mixed, &pair->second})
       form->fold(*basis, ends);
-  // Without bounds, only the cells' own sums take this one.
-  rate_form.second.fold(*basis, {range.size()});
+  if (bounds)
+    oscillation_rate_form.fold(*basis, ends);
+  // Only the cells' own sums take the flux's rate: the bounds then do without residual_rate. The
+  // interval before t = 0 stays apart, since it may be left out.
+  for (DampedForm *form : {&rate_form.first, &rate_form.mixed, &rate_form.second})
+    form->fold(*basis, {range.begin < 0 ? 1 : 0, range.size()});
 }
 
 void DampedSums::add_cell(const CellProducts &products, double *sums) {
@@ -110,7 +110,7 @@ void DampedSums::add_cell(const CellProducts &products, double *sums) {
     rate_form.first.add_to(products.flux.first, rows[flux_rate], width);
     rate_form.mixed.add_to(products.flux.mixed, rows[flux_rate], width);
     if (products.oscillates)
-      rate_form.first.add_to(products.oscillation, rows[oscillation_rate], width);
+      oscillation_rate_form.add_to(products.oscillation, rows[oscillation_rate], width);
   }
   if (products.absorbs && is_leapfrog) {
     const Rows boundary = rows.from(n_cell_sums);

@@ -180,10 +180,10 @@ void DirichletDefects::measure(const DirichletLifting::Cell &cell, const StepBlo
   const DirichletLifting::Matrices &matrices = *cell.matrices;
   const int n = space.element().size();
   RowBuffer nodal(n, block.width());
-  block.gather_solutions(cell.index, nodal.rows());
+  block.gather(StepBlock::solution, cell.index, nodal.rows());
   if (scheme.shift != 0) {
     RowBuffer curvatures(n, block.width());
-    block.gather_curvatures(cell.index, curvatures.rows());
+    block.gather(StepBlock::curvature, cell.index, curvatures.rows());
     add_rows(scheme.shift * std::pow(block.time_step(), 2), curvatures.rows(), nodal.rows(), n);
   }
   const Matrix z = matrices.from_solution * Matrix(as_matrix(nodal.rows(), n, range.n_columns()));

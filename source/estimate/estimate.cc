@@ -64,40 +64,52 @@ Estimate make_estimate(const Integrals &integrals, const double damping, const T
   return result;
 }
 
-void add_damped_bounds(Bounds &bounds, const Integrals &integrals, const double damping,
-                       const double time_step, const std::optional<double> approximation_constant) {
+void add_damped_bounds(Bounds &bounds, const Integrals &integrals, const DampedSetting &setting) {
   using I = Integrals;
   const auto norm = [&](const I::Name name) { return integrals.norm(name); };
+  const double damping = setting.damping;
+  const double time_step = setting.time_step;
   // A shorter step does nothing for the last two, so they count towards the part "space".
   const double sampling = norm(I::source_sampling);
   const double unsampled = norm(I::mean) + norm(I::source_uncertainty);
   const double data = sampling + unsampled;
+  const double defect_rate = norm(I::defect_rate) + norm(I::dropped_defect_rate);
+  const double oscillation = norm(I::oscillation_rate) + norm(I::uncertain_flux_rate);
 
-  const double flux = norm(I::residual_rate) + norm(I::uncertain_flux_rate);
-  const double s = std::hypot(flux, data);
-  const double boundary = std::sqrt(damping) * norm(I::boundary_defect);
-  const double stepping = std::min(norm(I::defect_rate), flux);
+  // What the flux does not balance is a load at each step, which adds C times its norm to q.
+  const double c = setting.approximation_constant.value_or(0);
+  const auto unsolved = [&](const Stencil &stencil) {
+    return stencil.amplification() * norm(I::solver);
+  };
+
+  double flux = norm(I::residual_rate) + norm(I::uncertain_flux_rate);
+  double unbalanced = 0;
+  if (setting.is_compressed) {
+    // The residual of the exact flux is orthogonal to ∇δ̇.
+    flux = oscillation +
+           std::hypot(defect_rate, norm(I::smooth_residual_rate) + norm(I::residual_defect_rate) +
+                                       c * unsolved(Stencil::quadratic().derivative(time_step)));
+    unbalanced = unsolved(Stencil::quadratic());
+  }
+  const double s = std::hypot(flux, data + unbalanced);
+  const double boundary =
+      std::sqrt(damping) * (norm(I::boundary_defect) + norm(I::dropped_boundary_defect));
+  const double stepping = std::min(defect_rate, flux);
   const double spatial = std::sqrt((flux - stepping) * (flux + stepping));
   bounds.add(Bounds::Form::direct, (s + std::hypot(s, boundary)) / (2 * damping),
-             {(spatial + unsampled) / damping, 0,
-              std::hypot(norm(I::defect_rate), boundary / 2) / damping, sampling / damping});
-  if (!approximation_constant)
+             {(spatial + unsampled + unbalanced) / damping, 0,
+              std::hypot(defect_rate, boundary / 2) / damping, sampling / damping});
+  if (!setting.approximation_constant || setting.absorbs)
     return;
 
-  // What the mass solves leave is a load at each step, which adds C times its norm to q.
-  const double c = *approximation_constant;
-  const auto unsolved = [&](const Stencil &stencil) {
-    return stencil.largest_weights().sum() * norm(I::solver);
-  };
   const Stencil slope = Stencil::quartic().derivative(time_step);
   const double projection = std::hypot(norm(I::smooth_residual) + c * unsolved(Stencil::quartic()),
                                        c * (norm(I::smooth_residual_rate) + c * unsolved(slope)));
   const double dispersion =
       c * (norm(I::smooth_residual_acceleration) + c * unsolved(slope.derivative(time_step))) +
       unsolved(Stencil::quadratic());
-  const double defects = norm(I::defect_rate) + norm(I::residual_defect_rate) +
+  const double defects = defect_rate + norm(I::residual_defect_rate) +
                          c * unsolved(Stencil::quadratic().derivative(time_step) - slope);
-  const double oscillation = norm(I::oscillation_rate) + norm(I::uncertain_flux_rate);
   bounds.add(Bounds::Form::duality,
              projection + std::hypot(data + dispersion, defects + oscillation) / damping,
              {projection + (oscillation + unsampled) / damping, dispersion / damping,

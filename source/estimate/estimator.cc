@@ -11,11 +11,6 @@ namespace wavebound {
 
 namespace {
 
-/// What the compression may drop of the residual and of δ̇. It is orthogonal in time to what it
-/// keeps, so R and M change by about the square of this.
-constexpr double dropped_share = 1e-2;
-constexpr double first_compression_tolerance = 1e-6;
-
 /// Squares this small have underflowed in part.
 constexpr double smallest_norm = 1e-120;
 
@@ -51,7 +46,8 @@ Estimator::Estimator(const Space &finite_element_space, const Load &source, Sett
                         largest_attenuation(space) == 0 && options.further_defects.empty()),
       round_off(unit_round_off * (most_rows + static_cast<double>(space.n_global_cells()))),
       meter(space, load,
-            {options.with_bounds, options.n_columns, options.memory_budget, options.boundary_flux}),
+            {options.with_bounds, options.n_columns, options.memory_budget, round_off,
+             options.boundary_flux}),
       sampling(space, load, options.dampings), squares(grid, round_off, has_damped_bounds),
       peak_terms(grid, round_off), integrals(options.dampings.size()),
       cell_sums(Matrix::Zero(DampedSums::n_cell_sums * static_cast<int>(integrals.size()),
@@ -65,14 +61,6 @@ Estimator::Estimator(const Space &finite_element_space, const Load &source, Sett
                       options.n_columns);
   if (options.with_bounds)
     peak_bound.emplace(grid, options.dampings);
-
-  if (options.may_compress && !options.with_bounds && load.is_separable() && grid.from_rest &&
-      grid.scheme().is_leapfrog()) {
-    compression_tolerance = first_compression_tolerance;
-    load_to_residual = space.max_over_cells([&](const CellClass &cell) {
-      return cell.geometry.size() / (M_PI * cell.material.wave_speed * space.element().degree());
-    });
-  }
 }
 
 // The sums of the bound by duality must be there from the start.
@@ -81,6 +69,18 @@ void Estimator::prepare() {
     constants = duality_constants(
         space, options.on_grid ? *box_constant(space)
                                : options.approximation_constant(meter.equilibrator()));
+  start_compression();
+}
+
+void Estimator::start_compression() {
+  const bool fits_bounds = has_damped_bounds && constants;
+  if (options.compression > 0 && (fits_bounds || !options.with_bounds) &&
+      TimeCompression::fits(space, load, options.with_bounds))
+    compression.emplace(space, load, absorbs, constants, options.compression);
+}
+
+const DroppedPart *Estimator::dropped() const {
+  return compression ? compression->dropped() : nullptr;
 }
 
 bool Estimator::is_guaranteed() const {
@@ -95,10 +95,9 @@ std::vector<std::string> Estimator::obstacles() const {
   return reasons;
 }
 
-DomainProducts Estimator::measure(const StepBlock &steps, Matrix &growth) {
-  const IntervalRange &range = steps.intervals();
+DomainProducts Estimator::measure(const BlockView &block, Matrix &growth) {
+  const IntervalRange &range = block.intervals();
   const ReportTimes &times = options.times;
-  BlockView block(space, steps, load, compression_tolerance);
 
   std::vector<Step> marks = times.rows(range);
   marks.push_back(range.end);
@@ -109,7 +108,7 @@ DomainProducts Estimator::measure(const StepBlock &steps, Matrix &growth) {
     snapshots[times.nearest_step(n)].resize(cell_sums.cols());
 
   const double c = constants ? constants->volume / grid.time_step : 0;
-  DomainProducts products = meter.measure(
+  return meter.measure(
       block, options.on_grid, slow_time, [&](const std::size_t index, const CellProducts &on_cell) {
         const Eigen::Array3d &changes = on_cell.growth;
         const auto cell = static_cast<Eigen::Index>(index);
@@ -119,20 +118,6 @@ DomainProducts Estimator::measure(const StepBlock &steps, Matrix &growth) {
           norms[cell] = root_of_square(on_cell.flux.first.square(range.column(step)));
         growth.col(cell) << changes[0] + changes[2], c * c * changes[1] + changes[2];
       });
-  if (compression_tolerance && block.acceleration_square() > 0)
-    update_tolerance(block, products);
-  return products;
-}
-
-// Dropping a part a of the accelerations changes q by about load_to_residual ‖a‖, and τ∇A, which is
-// 12 ∇δ̇ or so, by at most 2‖a‖.
-void Estimator::update_tolerance(const BlockView &block, const DomainProducts &products) {
-  const auto norm = [&](const LaggedProducts &of) {
-    return std::sqrt(Vector::Map(of.lag(0), block.intervals().n_columns()).sum());
-  };
-  compression_tolerance = dropped_share / std::sqrt(block.acceleration_square()) *
-                          std::min(norm(products.residual) / load_to_residual,
-                                   grid.time_step * norm(products.acceleration) / 2);
 }
 
 // The bound grows like the root of the sum over the cells, and each cell gets its share of that.
@@ -164,9 +149,8 @@ Vector Estimator::solver_residuals(const StepBlock &block, const DomainProducts 
     return block.solver_residual(static_cast<int>(column)) +
            root_of_square(products.imbalance.lag(0)[column]);
   });
-  return Vector::NullaryExpr(range.size(), [&](const Eigen::Index i) {
-    return at_steps.segment(i, grid.scheme().kernel.size()).maxCoeff();
-  });
+  const Vector unsolved = grid.scheme().kernel.largest_read(at_steps);
+  return dropped() != nullptr ? unsolved + dropped()->load() : unsolved;
 }
 
 void Estimator::observe(const StepBlock &block) {
@@ -177,8 +161,12 @@ void Estimator::observe(const StepBlock &block) {
   // In space: the flux, and the products of all fields.
   std::optional<DomainProducts> products;
   Matrix growth(n_growths, cell_sums.cols());
-  comm.fail_together([&] { products = measure(block, growth); });
+  const double so_far = peak_bound ? peak_bound->peak().bound.total() : 0;
+  const CompressedBlock *compressed = compression ? compression->compress(block, so_far) : nullptr;
+  comm.fail_together([&] { products = measure({space, block, load, compressed}, growth); });
   products->sum_over_ranks(comm);
+  if (compression)
+    compression->finish(*products, range);
   add_growth(growth);
   const SourceSampling::Integrals source = sample_source(range);
   const Vector solver = solver_residuals(block, *products);
@@ -186,12 +174,14 @@ void Estimator::observe(const StepBlock &block) {
   // In time: the damped integrals up to each row of the history, and to the end of the block.
   const DomainSquares::Profiles profiles = squares.evaluate(*products, range.size());
   std::vector<Integrals> at_rows;
+  std::map<Integrals::Name, Vector> given;
+  if (dropped() != nullptr)
+    given = dropped()->damped_squares();
+  given[Integrals::solver] = grid.time_step * solver.cwiseAbs2();
   for (int d = 0; d < static_cast<int>(sums.size()); ++d) {
-    std::vector<Integrals> found =
-        sums[d].finish(comm, profiles,
-                       {{Integrals::source_sampling, source.sampling.col(d)},
-                        {Integrals::source_uncertainty, source.uncertainty.col(d)},
-                        {Integrals::solver, grid.time_step * solver.cwiseAbs2()}});
+    given[Integrals::source_sampling] = source.sampling.col(d);
+    given[Integrals::source_uncertainty] = source.uncertainty.col(d);
+    std::vector<Integrals> found = sums[d].finish(comm, profiles, given);
     for (Integrals &up_to_step : found)
       up_to_step = integrals[d].continued(up_to_step);
     integrals[d] = found.back();
@@ -223,13 +213,19 @@ void Estimator::follow_intervals(const StepBlock &block, const DomainProducts &p
   if (peak_bound)
     for (const auto &defects : options.further_defects)
       defects->add(block, terms, range.begin < 0 ? &initial : nullptr);
+  if (dropped() != nullptr) {
+    dropped()->add(terms);
+    // Leapfrog starts with w = 0, which its kept part does not.
+    initial = {};
+  }
 
   rows.clear();
   for (int i = 0; i < range.size(); ++i) {
     const Step step = range.begin + i + 1;
     const double norm = std::hypot(velocity.at_end(i), gradient.at_end(i));
     if (largest_norm)
-      largest_norm = std::max(*largest_norm, norm);
+      largest_norm =
+          std::max(*largest_norm, norm - (dropped() != nullptr ? dropped()->energy_norm(i) : 0));
     if (peak_bound && step == 0)
       peak_bound->start(terms[i], initial, constants);
     else if (peak_bound)
@@ -252,8 +248,8 @@ Estimate Estimator::evaluate(const Integrals &of, const int damping) const {
 
   Bounds bounds;
   if (has_damped_bounds)
-    add_damped_bounds(bounds, of, rho, grid.time_step,
-                      absorbs ? std::nullopt : approximation_constant());
+    add_damped_bounds(
+        bounds, of, {rho, grid.time_step, approximation_constant(), absorbs, dropped() != nullptr});
   if (peak_bound)
     bounds.add_pointwise(peak_bound->damped(damping));
   if (std::isfinite(bounds.best))
@@ -320,6 +316,7 @@ void Estimator::save(SavedState &state) {
   state.set("approximation_constant", approximation_constant());
   state.set("slow_time", slow_time);
   state.set("on_grid", options.on_grid ? 1 : 0);
+  state.set("compression", dropped() != nullptr ? options.compression : 0);
   if (source_fault.point)
     state.numbers["unresolved_point"] = Vector::Map(source_fault.point->data(), 3);
   state.set("unresolved_time", source_fault.time);
@@ -344,6 +341,9 @@ void Estimator::restore(const SavedState &state) {
   slow_time = state.number("slow_time").value_or(slow_time);
   // The flux must not jump in time.
   options.on_grid = state.number("on_grid") == 1;
+  if (options.with_bounds)
+    options.compression = state.number("compression").value_or(0);
+  start_compression();
   if (!source_fault.point && state.has("unresolved_point"))
     std::copy_n(state.numbers.at("unresolved_point").data(), 3,
                 source_fault.point.emplace().data());

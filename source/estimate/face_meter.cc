@@ -10,10 +10,10 @@ FaceMeter::FaceMeter(const Space &finite_element_space, const FaceBasis &face_ba
     : space(finite_element_space), basis(face_basis), scheme(grid.scheme()), data(boundary_flux),
       velocity_defect(scheme.kernel, scheme.kernel.derivative(grid.time_step), scheme.before()) {}
 
-void FaceMeter::load(BlockView &block, const std::size_t cell, const Rows velocities,
+void FaceMeter::load(const BlockView &block, const std::size_t cell, const Rows velocities,
                      Inflows &inflows) const {
   if (velocities.data != nullptr)
-    block.gather(&StepBlock::gather_velocities, cell, velocities);
+    block.gather(StepBlock::velocity, cell, velocities);
   const IntervalRange &range = block.intervals();
   for (int number = 0; number < space.cell_type().n_faces() && data != nullptr; ++number)
     if (const BoundaryFlux::Face *face = data->find(cell, number)) {
@@ -82,8 +82,12 @@ void FaceMeter::measure(const BlockView &block, const std::size_t cell, const Fl
       multiply_add(of_inflow, inflow->second.rows(), outflow.rows());
     if (z) {
       multiply(of_modes, *z, other.rows());
-      velocity_defect.add(outflow.rows(), other.rows(), n_points, 1,
-                          on_domain.means.rows()[DomainProducts::boundary]);
+      double *const means = on_domain.means.rows()[DomainProducts::boundary];
+      if (const TimeBasis *time_basis = block.basis())
+        velocity_defect.add(time_basis->expand(outflow.rows(), n_points).rows(),
+                            time_basis->expand(other.rows(), n_points).rows(), n_points, 1, means);
+      else
+        velocity_defect.add(outflow.rows(), other.rows(), n_points, 1, means);
     }
     if (scheme.is_leapfrog()) {
       multiply_subtract(of_nodes, flux.velocities, outflow.rows());

@@ -13,7 +13,7 @@ FieldMeter::FieldMeter(const Space &finite_element_space, const Load &source,
       to_modes(space.element().factored_to_modes()),
       velocity_defect(scheme.kernel, scheme.kernel.derivative(sources.time_grid().time_step),
                       scheme.before()),
-      part(CellProducts::longest_lag(scheme, bounds), n_columns) {
+      part(CellProducts::longest_lag(scheme, bounds), n_columns), all_accelerations(0, n_columns) {
   // The modes and the higher ones have at most this many degrees along an axis.
   const int n_degrees = std::max(space.element().degree() + 3, 6);
   const std::size_t most_rows = 2 * space.element().size() +
@@ -25,15 +25,16 @@ FieldMeter::FieldMeter(const Space &finite_element_space, const Load &source,
     residuals.add_user(space.class_index(cell));
 }
 
-void FieldMeter::start(BlockView &block, const double slow_time, DomainProducts &sums) {
+void FieldMeter::start(const BlockView &block, const double slow_time, DomainProducts &sums) {
   view = &block;
   slowest_flux = slow_time;
   on_domain = &sums;
+  all_accelerations.clear(block.basis());
 }
 
-ConstRows FieldMeter::gather_modes(const BlockView::Gather field, const std::size_t cell,
+ConstRows FieldMeter::gather_modes(const StepBlock::Sequence sequence, const std::size_t cell,
                                    const Rows modes) {
-  view->gather(field, cell, rows(nodal));
+  view->gather(sequence, cell, rows(nodal));
   to_modes.apply(rows(nodal), modes);
   return modes;
 }
@@ -45,9 +46,9 @@ FieldMeter::Cell FieldMeter::load(const std::size_t cell, const CellMatrices &ma
             residuals.get(space.class_index(cell),
                           [&] { return CellResidual(space, properties, matrices, mode_products); }),
             sources.on_cell(cell, view->intervals())};
-  gather_modes(&StepBlock::gather_accelerations, cell, damped_accelerations);
+  gather_modes(StepBlock::acceleration, cell, damped_accelerations);
   if (properties.material.attenuation > 0)
-    data.residual->add_damping(gather_modes(&StepBlock::gather_velocities, cell, rows(velocities)),
+    data.residual->add_damping(gather_modes(StepBlock::velocity, cell, rows(velocities)),
                                damped_accelerations);
   data.residual->load_moments(*data.source, view->source_coefficients(), damped_accelerations,
                               moments);
@@ -58,10 +59,9 @@ FieldMeter::Fields FieldMeter::measure(const Cell &cell, const CellMatrices &mat
                                        const ConstRows y, const ConstRows damped_accelerations,
                                        CellProducts &on_cell) {
   const int n = space.element().size();
-  const ConstRows a =
-      space.cell_class(cell.index).material.attenuation > 0
-          ? gather_modes(&StepBlock::gather_accelerations, cell.index, rows(accelerations))
-          : damped_accelerations;
+  const ConstRows a = space.cell_class(cell.index).material.attenuation > 0
+                          ? gather_modes(StepBlock::acceleration, cell.index, rows(accelerations))
+                          : damped_accelerations;
   matrices.gradient.apply(y, rows(first));
   on_domain->gradient.add_squares(rows(first), n, 1 / matrices.gradient_inflation);
   on_domain->velocity.add_squares(cell.residual->mass_coordinates(y, rows(first)), n,
@@ -78,12 +78,43 @@ FieldMeter::Fields FieldMeter::measure(const Cell &cell, const CellMatrices &mat
   }
   if (!bounds)
     return {a, std::nullopt};
+  if (view->basis() != nullptr)
+    return {a, measure_in_basis(cell, matrices, y, a)};
   const ConstRows z = measure_shift(cell, matrices, y, a);
   measure_time_defect(cell, a, z);
   return {a, z};
 }
 
+double FieldMeter::shift_weight() const {
+  return scheme.shift * std::pow(sources.time_grid().time_step, 2);
+}
+
+ConstRows FieldMeter::measure_in_basis(const Cell &cell, const CellMatrices &matrices,
+                                       const ConstRows y, const ConstRows a) {
+  const int n = space.element().size();
+  const double mass = cell.residual->mass_weight();
+  all_accelerations.add_squares(a, n, mass);
+  on_domain->steepness =
+      std::max(on_domain->steepness, matrices.gradient.dense().norm() / std::sqrt(mass));
+  copy_rows(y, rows(shifted), n);
+  add_rows(shift_weight(), a, rows(shifted), n);
+  return rows(shifted);
+}
+
+void FieldMeter::finish_basis(const ConstRows gradients, const double round_off) {
+  const int n = view->width();
+  const double weight = std::pow(shift_weight(), 2);
+  const RowBuffer steps = all_accelerations.finish(round_off);
+  on_domain->shift.add_squares(steps.rows(), n, weight);
+  on_domain->shift_gradient.add_squares(gradients, n, weight);
+  RowBuffer differences(n, steps.rows().width);
+  forward_differences(scheme.order, steps.rows(), n, differences.rows());
+  on_domain->time_defect.second.add_squares(differences.rows(), n);
+}
+
 double FieldMeter::squared_differences(const LaggedProducts &products) const {
+  if (view->basis() != nullptr)
+    return products.squared_differences(1);
   // It only places the growth of the bound, so digits that cancel do no harm.
   const auto lag = [&](const int distance, const int shift) {
     return Vector::Map(products.lag(distance) + scheme.before() + shift, view->intervals().size());
@@ -132,9 +163,9 @@ ConstRows FieldMeter::measure_shift(const Cell &cell, const CellMatrices &matric
     return y;
   const int n = space.element().size();
   const TimeGrid &grid = sources.time_grid();
-  const double weight = scheme.shift * grid.time_step * grid.time_step;
+  const double weight = shift_weight();
   const ConstRows curvatures =
-      grid.from_rest ? a : gather_modes(&StepBlock::gather_curvatures, cell.index, rows(third));
+      grid.from_rest ? a : gather_modes(StepBlock::curvature, cell.index, rows(third));
 
   on_domain->shift.add_squares(cell.residual->mass_coordinates(curvatures, rows(first)), n,
                                weight * weight * cell.residual->mass_weight());
@@ -181,7 +212,7 @@ void FieldMeter::measure_time_defect(const Cell &cell, const ConstRows modal_acc
   }
 
   if (const double gamma = space.cell_class(cell.index).material.attenuation; gamma > 0) {
-    const ConstRows v = gather_modes(&StepBlock::gather_velocities, cell.index, rows(velocities));
+    const ConstRows v = gather_modes(StepBlock::velocity, cell.index, rows(velocities));
     velocity_defect.add(residual.mass_coordinates(v, rows(first)),
                         residual.mass_coordinates(z, rows(second)), n,
                         gamma * gamma * residual.mass_weight(),

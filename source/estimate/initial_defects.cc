@@ -12,7 +12,7 @@ void InitialDefects::add(const StepBlock &block, std::vector<IntervalTerms> & /*
     const Vector weights = stencil.weights(1);
     const int first = block.intervals().column(IntervalRange::first_of_run + stencil.first());
     return field.distance([&](const std::size_t cell) -> Vector {
-      block.gather_solutions(cell, steps.rows());
+      block.gather(StepBlock::solution, cell, steps.rows());
       return as_matrix(steps.rows(), n, first + weights.size()).rightCols(weights.size()) * weights;
     });
   };

@@ -110,9 +110,9 @@ void MediumDefects::measure(const StepBlock &block, Products &products) const {
   Matrix slope(n, n);
 
   for (const Cell &cell : cells) {
-    block.gather_solutions(cell.index, y);
+    block.gather(StepBlock::solution, cell.index, y);
     if (shift != 0) {
-      block.gather_curvatures(cell.index, work);
+      block.gather(StepBlock::curvature, cell.index, work);
       copy_rows(y, z, n);
       add_rows(shift, work, z, n);
     }

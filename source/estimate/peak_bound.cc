@@ -19,7 +19,7 @@ PeakBound::PeakBound(const TimeGrid &time_grid, std::vector<double> damping_list
       damped_squares(dampings.size()) {
   Stencil stencil = grid.scheme().kernel;
   for (double &amplification : amplifications) {
-    amplification = stencil.largest_weights().sum();
+    amplification = stencil.amplification();
     stencil = stencil.derivative(grid.time_step);
   }
 }

@@ -29,6 +29,7 @@ void DomainProducts::sum_over_ranks(const Communicator &comm) {
         &time_defect.mixed, &time_defect.second})
     products->sum_over_ranks(comm);
   comm.sum(means.rows().data, n_means * means.rows().stride);
+  steepness = comm.max(steepness);
 }
 
 } // namespace wavebound

@@ -53,7 +53,7 @@ std::array<ErrorMeter::StepErrors, 2> ErrorMeter::step_errors(const StepBlock &b
     multiply(projected[norm].rest_products, a.rows(), moments[norm].rows());
   }
   for (std::size_t cell = 0; cell < space.n_owned_cells(); ++cell) {
-    block.gather_solutions(cell, values.rows());
+    block.gather(StepBlock::solution, cell, values.rows());
     for (const int norm : {value, gradient}) {
       const Matrix &shapes = projected[norm].coordinates[cell];
       multiply(shapes, a.rows(), errors.rows());

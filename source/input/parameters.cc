@@ -153,6 +153,10 @@ Section estimator_section() {
             "much cheaper formula on a box of rectangular cells with one density and wave speed, "
             "and patches on other meshes. `automatic` is `axes` for a lumped mass in 2D and 3D, "
             "from 50,000 cell nodes on."},
+           {Key::time_compression, "Time compression", "automatic",
+            "About the share by which the bounds may grow, so that the flux is needed only for a "
+            "few combinations of the steps. 0 takes every step. `automatic` is 0.05 from 50,000 "
+            "unknowns on, and 0 below."},
            {Key::constant_directory, "Constant directory", "",
             "Where the bound's approximation constant is kept for later runs, relative to the "
             "working directory. Shots on the same mesh, degree, medium and boundaries then compute "

@@ -134,8 +134,11 @@ void read_dampings(const Setting &setting, Case &result) {
                            " is none and there is no exact solution");
 }
 
-std::optional<std::filesystem::path> read_constant_directory(ParameterFile &parameters) {
+std::optional<std::filesystem::path> read_constant_directory(ParameterFile &parameters,
+                                                             const Compute compute) {
   const Setting &setting = parameters[Key::constant_directory];
+  if (compute != Compute::bound)
+    setting.expect_default("unless " + full_name(Key::compute) + " is bound");
   if (setting.is_default())
     return std::nullopt;
   const std::filesystem::path directory = setting.text();
@@ -174,7 +177,8 @@ Case read_case(const std::filesystem::path &prm, const std::vector<std::string> 
       parameters[Key::equilibration].choice<FluxMethod>({{"automatic", FluxMethod::automatic},
                                                          {"patches", FluxMethod::patches},
                                                          {"axes", FluxMethod::axes}});
-  result.constant_directory = read_constant_directory(parameters);
+  result.time_compression = parameters[Key::time_compression].optional_number(Range::nonnegative);
+  result.constant_directory = read_constant_directory(parameters, result.compute);
   result.study = read_study(parameters, result.discretization);
   result.refinement = read_refinement(parameters, result);
 

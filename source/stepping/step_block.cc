@@ -174,15 +174,24 @@ ConstRows StepBlock::solutions() const {
   return columns_of(grid.scheme().is_leapfrog() ? displacement_field : solution_field);
 }
 
-void StepBlock::gather_solutions(const std::size_t cell, const Rows values) const {
-  space.gather(cell, solutions(), values);
+void StepBlock::gather(const Sequence sequence, const std::size_t cell, const Rows values) const {
+  gather(sequence, space.dofs().of_cell(cell), space.element().size(), values);
 }
 
-void StepBlock::gather_difference(const double before, const double after, const std::size_t cell,
-                                  const Rows values) const {
+void StepBlock::gather(const Sequence sequence, const unsigned int *positions, const int n_nodes,
+                       const Rows values) const {
+  if (sequence == solution || (sequence == acceleration && fields.count(acceleration_field) > 0)) {
+    const ConstRows rows = sequence == solution ? solutions() : columns_of(acceleration_field);
+    for (int node = 0; node < n_nodes; ++node)
+      copy_row(rows[positions[node]], values[node], values.width);
+    return;
+  }
+  const double tau = grid.time_step;
+  const double after = sequence == velocity ? 0.5 / tau : 1 / (tau * tau);
+  const double before = sequence == velocity ? -after : after;
   const ConstRows rows = displacements();
-  for (int node = 0; node < space.element().size(); ++node) {
-    const double *steps = rows[space.dofs().of_cell(cell)[node]];
+  for (int node = 0; node < n_nodes; ++node) {
+    const double *steps = rows[positions[node]];
     // Neighbouring steps are subtracted before they are scaled, which is exact.
     for (int i = 0; i < values.width; i += lanes) {
       const Pack middle = load_pack(steps + i);
@@ -190,22 +199,6 @@ void StepBlock::gather_difference(const double before, const double after, const
                                        after * (load_pack(steps + i + 1) - middle));
     }
   }
-}
-
-void StepBlock::gather_velocities(const std::size_t cell, const Rows values) const {
-  gather_difference(-0.5 / grid.time_step, 0.5 / grid.time_step, cell, values);
-}
-
-void StepBlock::gather_curvatures(const std::size_t cell, const Rows values) const {
-  const double scale = 1 / (grid.time_step * grid.time_step);
-  gather_difference(scale, scale, cell, values);
-}
-
-void StepBlock::gather_accelerations(const std::size_t cell, const Rows values) const {
-  if (fields.count(acceleration_field) > 0)
-    space.gather(cell, columns_of(acceleration_field), values);
-  else
-    gather_curvatures(cell, values);
 }
 
 double StepBlock::reconstruct(const Vector &weights, const Step interval,

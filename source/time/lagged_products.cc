@@ -99,15 +99,15 @@ void LaggedProducts::clear(const TimeBasis *time_basis) {
 }
 
 // A factor of the coefficients' products holds a few rows that have the same products.
-void LaggedProducts::finish() {
-  const TimeBasis *used = std::exchange(basis, nullptr);
-  if (used == nullptr)
-    return;
-  const int n = used->size();
-  RowBuffer steps(n, buffer.rows().width);
-  multiply(gram_factor(as_matrix(gram.rows(), n, n)), used->sequences(), steps.rows());
+RowBuffer LaggedProducts::finish(const double round_off) {
+  const int n = basis->size();
+  auto products = as_matrix(gram.rows(), n, n);
+  products.diagonal() *= 1 + n * round_off;
+  const RowMatrix factor = gram_factor(products);
+  RowBuffer steps = basis->expand({factor.data(), static_cast<std::size_t>(n), n}, n);
   clear();
   add_step_squares(steps.rows(), n, 1);
+  return steps;
 }
 
 void LaggedProducts::add_step_squares(const ConstRows x, const int n_rows, const double factor) {
@@ -132,7 +132,12 @@ void LaggedProducts::add_squares(const ConstRows x, const int n_rows, const doub
 void LaggedProducts::add_mixed(const ConstRows x, const ConstRows y, const int n_rows,
                                const double factor) {
   if (basis != nullptr) {
-    multiply({x.data, basis->size(), n_rows, 1, x.stride}, y, scaled.rows());
+    const MatrixView transposed(x.data, basis->size(), n_rows, 1, x.stride);
+    if (factor == 1) {
+      multiply_add(transposed, y, gram.rows());
+      return;
+    }
+    multiply(transposed, y, scaled.rows());
     add_rows(factor, scaled.rows(), gram.rows(), basis->size());
     return;
   }
@@ -158,7 +163,13 @@ double LaggedProducts::square(const int column) const {
     return lag(0)[column];
   const int n = basis->size();
   const Vector step = as_matrix(basis->sequences(), n, column + 1).col(column);
-  return (gram_factor(as_matrix(gram.rows(), n, n)) * step).squaredNorm();
+  return std::max(step.dot(as_matrix(gram.rows(), n, n) * step), 0.);
+}
+
+double LaggedProducts::squared_differences(const int order) const {
+  const Matrix &weights = basis->difference_products(order);
+  return std::abs(Vector::Map(gram.rows().data, weights.size())
+                      .dot(Vector::Map(weights.data(), weights.size())));
 }
 
 } // namespace wavebound

@@ -56,6 +56,12 @@ Stencil Stencil::defect(const double time_step) {
   return (quadratic() - quartic()).on_second_differences().scaled(time_step * time_step);
 }
 
+Stencil Stencil::velocity_defect(const double time_step) {
+  return (quadratic().after_central_differences(time_step) - quartic().derivative(time_step))
+      .on_second_differences()
+      .scaled(time_step * time_step);
+}
+
 Stencil Stencil::derivative(const double time_step) const {
   Matrix result = Matrix::Zero(size(), degree + 1);
   for (int power = 1; power <= degree; ++power)
@@ -117,6 +123,12 @@ Matrix Stencil::bernstein() const {
 
 Vector Stencil::largest_weights() const {
   return bernstein().cwiseAbs().rowwise().maxCoeff();
+}
+
+Vector Stencil::largest_read(const Vector &at_steps) const {
+  return Vector::NullaryExpr(at_steps.size() - size() + 1, [&](const Eigen::Index interval) {
+    return at_steps.segment(interval, size()).maxCoeff();
+  });
 }
 
 } // namespace wavebound

@@ -22,7 +22,7 @@ class Draw:
         self.counts = self.random.integers(2, most_cells + 1, self.dim)
         self.counts[0] += self.counts[0] % 2
         self.fraction = self.random.uniform(0.7, 0.99)
-        self.is_grid = self.curved = False
+        self.is_grid = self.curved = self.compressed = False
 
     def use_grid(self):
         self.cell_type = ["line", "quadrilateral", "hexahedron"][self.dim - 1]
@@ -43,7 +43,7 @@ class Draw:
         if self.is_grid:
             grid.grade(self.random).points[on_interface, 0] = 0
             return grid.write(self.directory, lambda centre: 1 + (centre[0] > 0))
-        if self.chance(0.75):
+        if self.chance(0.75) and (self.simplex or not self.compressed):
             grid.distort(self.random, 0.15 if self.curved else 0.4).points[on_interface, 0] = 0
         if self.curved:
             self.bend(grid, np.array(arch[:self.dim]))
@@ -120,7 +120,7 @@ def layers(draw):
     mu, kappa = draw.spread(1, contrast, (2, 2)) * draw.spread(1e-3, 1e3, (2, 1))
     speeds = np.sqrt(kappa / mu)
     final_time = draw.duration(lengths, speeds.max())
-    gamma = draw.spread(0.01, 10, 2) / final_time * draw.chance(0.3)
+    gamma = draw.spread(0.01, 10, 2) / final_time * (draw.chance(0.3) and not draw.compressed)
 
     across, eigenvalue, free = draw.across(lengths)
     unit = np.pi / lengths[0]
@@ -237,8 +237,19 @@ def curved_cells(draw):
     return draw.random.choice([layers, open_channel, plane_wave, plane_wave, graded_medium])(draw)
 
 
-KINDS = [layers, open_channel, plane_wave, layers, graded_medium, curved_cells, uniform_box]
+def compressed_in_time(draw):
+    """A run whose bounds can be compressed, at times so much that the dropped part is most."""
+    if draw.chance(0.2):
+        draw.use_grid()
+    draw.compressed, draw.lumped = True, False
+    return draw.random.choice([layers, open_channel])(draw) | {
+        "Discretization/Time order": 2, "Estimator/Time compression": draw.spread(0.01, 1e6),
+        "Estimator/Equilibration": "axes" if draw.is_grid else "patches"}
 
 
-def draw_case(seed, directory):
-    return KINDS[seed // len(CELL_TYPES) % len(KINDS)](Draw(seed, directory))
+KINDS = [layers, open_channel, plane_wave, layers, graded_medium, curved_cells, uniform_box,
+         compressed_in_time]
+
+
+def draw_case(seed, directory, kind=None):
+    return (kind or KINDS[seed // len(CELL_TYPES) % len(KINDS)])(Draw(seed, directory))

@@ -116,21 +116,3 @@ def test_what_a_loose_solver_leaves_is_in_the_bound(wavebound):
     assert_peak_bound_holds(run)
     assert run.summary["peak_parts"]["solver"] > run.summary["peak_bound"] / 2
     assert "Solver tolerance" in run.text
-
-
-@pytest.mark.parametrize("ranks", [1, 2])
-def test_compression_in_time_leaves_the_estimate_as_it_is(wavebound, ranks):
-    # Only a run of this size that asks for no bound is compressed.
-    case = box("quadrilateral", 60, -3, 3) | {
-        "Discretization/Degree": 4, "Discretization/Mass matrix": "lumped",
-        "Problem/Absorbing boundaries": "xmax, ymin", "Problem/Final time": 5,
-        "Source/Wavelet": "ricker(1)", "Source/Shape": "gaussian(1, -1, 0.3)"}
-    compressed_run = wavebound(case | {"Estimator/Compute": "estimate"}, ranks=ranks)
-    full_run = wavebound(case, output="full")
-    running = compressed_run.table("history")
-    for column in ("R", "M"):
-        expected = full_run.table("history")[column]
-        assert running[column] == pytest.approx(expected, abs=2e-4 * expected[-1])
-    compressed, full = compressed_run.result, full_run.result
-    assert compressed["R"] != full["R"]
-    assert compressed == pytest.approx({key: full[key] for key in compressed}, rel=2e-4)

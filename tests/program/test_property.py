@@ -11,18 +11,16 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from draws import KINDS, draw_case
+from draws import KINDS, draw_case, open_channel
 from harness import Program
 from meshes import CELL_TYPES
 
 N_SEEDS_IN_CI = len(KINDS) * len(CELL_TYPES)
-# Its formula is not quite at rest at t = 0, which must not count as error in the first step.
-FAINT_TAIL = 392
 
 
-def lowest_ratios(wavebound, seed, ranks=1):
+def lowest_ratios(wavebound, seed, ranks=1, kind=None):
     """The number of runs in the seed's study, and bound over error for each kind of bound."""
-    run = wavebound(draw_case(seed, wavebound.directory), ranks=ranks)
+    run = wavebound(draw_case(seed, wavebound.directory, kind), ranks=ranks)
     study, history = run.table("convergence"), run.table("history")
     pairs = {"damped": (study["bound"], study["error"]),
              "peak": (study["peak_bound"], study["peak_error"]),
@@ -33,9 +31,14 @@ def lowest_ratios(wavebound, seed, ranks=1):
 
 
 @pytest.mark.parametrize("seed", [pytest.param(seed, marks=[pytest.mark.quick] * (seed < 3))
-                                  for seed in [*range(N_SEEDS_IN_CI), FAINT_TAIL]])
+                                  for seed in range(N_SEEDS_IN_CI)])
 def test_the_bounds_hold(wavebound, seed):
     _, ratios = lowest_ratios(wavebound, seed, ranks=2 if seed % 7 == 6 else 1)
+    assert all(ratio >= 1 for ratio in ratios.values()), ratios
+
+
+def test_a_formula_that_is_not_quite_at_rest_is_no_error_in_the_first_step(wavebound):
+    _, ratios = lowest_ratios(wavebound, 392, kind=open_channel)
     assert all(ratio >= 1 for ratio in ratios.values()), ratios
 
 

@@ -18,8 +18,8 @@ struct MemoryPlan {
   /// The steps in a block, and whether anything reads them.
   int n_columns;
   bool keeps_steps;
-  /// Compression in time pays on large meshes of cells with many nodes.
-  bool may_compress;
+  /// As in Estimator::Settings.
+  double compression = 0;
 
   /// Bytes on each rank: for the estimator's unshared matrices, and the forecast for all.
   double matrix_budget;

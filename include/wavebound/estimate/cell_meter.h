@@ -19,6 +19,8 @@ public:
     int n_columns;
     /// Bytes for the matrices of cells and patches that have no congruent twins.
     double memory_budget;
+    /// The relative error of a product that is summed over all cells.
+    double round_off;
     const BoundaryFlux *boundary_flux = nullptr;
   };
 
@@ -28,7 +30,7 @@ public:
 
   /// Returns this rank's share, with the flux of GridFlux or that of the patches. Cells with p_K
   /// above `slow_time` leave their oscillation as a source.
-  [[nodiscard]] DomainProducts measure(BlockView &block, bool on_grid, double slow_time,
+  [[nodiscard]] DomainProducts measure(const BlockView &block, bool on_grid, double slow_time,
                                        const Visitor &visit);
 
   [[nodiscard]] Equilibrator &equilibrator();
@@ -43,6 +45,10 @@ private:
     /// Of the cells that wait for their flux.
     std::vector<std::unique_ptr<CellProducts>> products, spare_products;
   };
+
+  /// The sums that a compressed block keeps in its basis until all cells are measured.
+  [[nodiscard]] std::vector<LaggedProducts *> sums_in_basis();
+  void finish_basis();
 
   void measure_by_patches(const std::vector<bool> &is_zero, const Visitor &visit);
   void measure_on_grid(const std::vector<bool> &is_zero, const Visitor &visit);
@@ -68,7 +74,7 @@ private:
   FaceMeter faces;
 
   /// Of the block at hand.
-  BlockView *view = nullptr;
+  const BlockView *view = nullptr;
   std::vector<FieldMeter::Cell> pending;
   std::array<RowBuffer, n_scratch> scratch;
   CellProducts on_cell;

@@ -65,6 +65,7 @@ private:
   bool bounds;
   Vector moments;
   PairForm value_form, rate_form, boundary_form;
+  DampedForm oscillation_rate_form;
 
   IntervalRange range;
   std::vector<Step> marks;

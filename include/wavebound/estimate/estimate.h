@@ -47,6 +47,9 @@ public:
     uncertain_flux_rate,
     /// IntervalTerms::solver.
     solver,
+    /// What the compression in time drops of ∇δ̇, and of σ·n − z ẇ.
+    dropped_defect_rate,
+    dropped_boundary_defect,
     count
   };
 
@@ -116,9 +119,17 @@ struct Estimate {
 
 Estimate make_estimate(const Integrals &integrals, double damping, const TimeScheme &scheme);
 
-/// Adds the two bounds for leapfrog from rest (doc/damped_bounds.md). That by duality needs the
-/// approximation constant.
-void add_damped_bounds(Bounds &bounds, const Integrals &integrals, double damping, double time_step,
-                       std::optional<double> approximation_constant);
+/// What the damped bounds take beside the integrals.
+struct DampedSetting {
+  double damping, time_step;
+  /// That by duality needs C, and a boundary that does not absorb.
+  std::optional<double> approximation_constant;
+  bool absorbs;
+  /// Whether any block may have been compressed in time. That needs C too.
+  bool is_compressed;
+};
+
+/// Adds the two bounds for leapfrog from rest (doc/damped_bounds.md).
+void add_damped_bounds(Bounds &bounds, const Integrals &integrals, const DampedSetting &setting);
 
 } // namespace wavebound

@@ -3,6 +3,7 @@
 #include <wavebound/estimate/cell_meter.h>
 #include <wavebound/estimate/damped_sums.h>
 #include <wavebound/estimate/further_defects.h>
+#include <wavebound/estimate/time_compression.h>
 #include <wavebound/load/source_sampling.h>
 #include <wavebound/stepping/block_observer.h>
 #include <wavebound/time/report_times.h>
@@ -23,8 +24,8 @@ public:
     int n_columns = 64;
     /// Bytes for the matrices of cells and patches that have no congruent twins.
     double memory_budget = 1e8;
-    /// Lets the estimate drop what is negligible in time. The bounds never do.
-    bool may_compress = false;
+    /// The share by which the bounds may grow for TimeCompression, if that fits. 0 turns it off.
+    double compression = 0;
     /// A typical angular frequency of the solution. It only affects how sharp the bound is.
     double frequency = 0;
     /// Finds C for the bounds by duality, once for a run. Without it the bounds are direct.
@@ -73,7 +74,8 @@ public:
   void save(SavedState &state) override;
   void restore(const SavedState &state) override;
 
-  /// Finds the approximation constant, unless it was restored or is of no use. Collective.
+  /// Finds the approximation constant, unless it was restored or is of no use, and sets up the
+  /// compression. Collective.
   void prepare();
 
   /// Of the last block: at each of its rows of the history, and ‖qⁿ‖ on the owned cells at the step
@@ -100,8 +102,10 @@ private:
   enum Growth { direct_growth, duality_growth, n_growths };
 
   [[nodiscard]] bool is_guaranteed() const;
-  [[nodiscard]] DomainProducts measure(const StepBlock &steps, Matrix &growth);
-  void update_tolerance(const BlockView &block, const DomainProducts &products);
+  void start_compression();
+  /// Null unless the bounds are compressed.
+  [[nodiscard]] const DroppedPart *dropped() const;
+  [[nodiscard]] DomainProducts measure(const BlockView &block, Matrix &growth);
   void add_growth(const Matrix &growth);
   [[nodiscard]] SourceSampling::Integrals sample_source(const IntervalRange &range);
   [[nodiscard]] Vector solver_residuals(const StepBlock &block,
@@ -139,11 +143,7 @@ private:
   double slow_time;
   Unresolved source_fault;
   bool has_started = false;
-
-  /// For the compression in time, relative to the accelerations; empty without it.
-  std::optional<double> compression_tolerance;
-  /// max c_K √μ / k, which is about what turns a load into a residual.
-  double load_to_residual = 0;
+  std::optional<TimeCompression> compression;
 
   std::map<Step, Row> rows;
   std::map<Step, Vector> snapshots;

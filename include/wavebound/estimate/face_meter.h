@@ -20,7 +20,7 @@ public:
             const BoundaryFlux *boundary_flux);
 
   /// Gives the equilibration what it needs on a cell's faces, as in CellFields.
-  void load(BlockView &block, std::size_t cell, Rows velocities, Inflows &inflows) const;
+  void load(const BlockView &block, std::size_t cell, Rows velocities, Inflows &inflows) const;
   /// Adds the moments of σ·n that follow from those.
   void add_outflow(std::size_t cell, ConstRows velocities, const Inflows &inflows,
                    Rows normal_moments) const;

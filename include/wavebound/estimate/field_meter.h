@@ -22,7 +22,7 @@ public:
 
   /// Goes on to a block, whose sums it adds to. Cells with p_K above `slow_time` leave their
   /// oscillation as a source.
-  void start(BlockView &block, double slow_time, DomainProducts &sums);
+  void start(const BlockView &block, double slow_time, DomainProducts &sums);
 
   struct Cell {
     std::size_t index = 0;
@@ -32,7 +32,7 @@ public:
   /// Sets Ā = A + γV and the moments of r.
   [[nodiscard]] Cell load(std::size_t cell, const CellMatrices &matrices, Rows damped_accelerations,
                           Rows moments);
-  ConstRows gather_modes(BlockView::Gather field, std::size_t cell, Rows modes);
+  ConstRows gather_modes(StepBlock::Sequence sequence, std::size_t cell, Rows modes);
 
   /// A, and for the bounds Z. They last until the next cell is measured.
   struct Fields {
@@ -42,6 +42,9 @@ public:
   /// Starts the products of an owned cell, from Y and Ā.
   Fields measure(const Cell &cell, const CellMatrices &matrices, ConstRows y,
                  ConstRows damped_accelerations, CellProducts &on_cell);
+
+  /// Ends a compressed block for the bounds, given steps that have the products of ∇A.
+  void finish_basis(ConstRows gradients, double round_off);
 
   /// Σₙ ‖Δx‖² over the intervals of the block.
   [[nodiscard]] double squared_differences(const LaggedProducts &products) const;
@@ -56,6 +59,11 @@ private:
   [[nodiscard]] ConstRows measure_shift(const Cell &cell, const CellMatrices &matrices, ConstRows y,
                                         ConstRows a);
   void measure_time_defect(const Cell &cell, ConstRows modal_accelerations, ConstRows z);
+  /// For those two on a compressed block, which takes them from the products of A at its end.
+  [[nodiscard]] ConstRows measure_in_basis(const Cell &cell, const CellMatrices &matrices,
+                                           ConstRows y, ConstRows a);
+  /// Z = Y + this · dU/τ².
+  [[nodiscard]] double shift_weight() const;
 
   const Space &space;
   const Load &sources;
@@ -69,11 +77,13 @@ private:
   DifferenceSquares velocity_defect;
 
   /// Of the block at hand.
-  BlockView *view = nullptr;
+  const BlockView *view = nullptr;
   DomainProducts *on_domain = nullptr;
   double slowest_flux = 0;
   std::array<RowBuffer, n_scratch> scratch;
   LaggedProducts part;
+  /// Of A, on a compressed block.
+  LaggedProducts all_accelerations;
 };
 
 } // namespace wavebound

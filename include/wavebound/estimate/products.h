@@ -76,6 +76,8 @@ struct DomainProducts {
   /// On each interval, the means of ‖γ (Φ(V) − v)‖² and of β².
   enum Mean { attenuation, boundary, n_means };
   RowBuffer means;
+  /// On a compressed block, ‖∇v‖ is at most this times ‖v‖ for all discrete v.
+  double steepness = 0;
 };
 
 } // namespace wavebound

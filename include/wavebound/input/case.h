@@ -103,6 +103,8 @@ struct Case {
   bool dampings_given = false;
   Compute compute = Compute::bound;
   FluxMethod flux = FluxMethod::automatic;
+  /// The share by which the bounds may grow for it. Empty leaves that to the size of the run.
+  std::optional<double> time_compression;
   std::optional<std::filesystem::path> constant_directory;
 
   RefinementSettings refinement;

@@ -56,6 +56,7 @@ enum class Key {
   damping,
   compute,
   equilibration,
+  time_compression,
   constant_directory,
   // Refinement
   tolerance,

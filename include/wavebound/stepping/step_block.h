@@ -72,11 +72,11 @@ public:
   /// True only if all fields are zero on an owned or a halo cell, at all steps.
   [[nodiscard]] bool is_zero_on(std::size_t cell) const;
 
-  /// At a cell's nodes: Yⁿ, Vⁿ, Aⁿ, or the second difference of U over τ².
-  void gather_solutions(std::size_t cell, Rows values) const;
-  void gather_velocities(std::size_t cell, Rows values) const;
-  void gather_accelerations(std::size_t cell, Rows values) const;
-  void gather_curvatures(std::size_t cell, Rows values) const;
+  /// Yⁿ, Vⁿ, Aⁿ, and the second difference of U over τ².
+  enum Sequence { solution, velocity, acceleration, curvature };
+  /// At a cell's nodes, or at the nodes with some positions.
+  void gather(Sequence sequence, std::size_t cell, Rows values) const;
+  void gather(Sequence sequence, const unsigned int *positions, int n_nodes, Rows values) const;
 
   /// w at one node, or its derivative, given the kernel's weights at a place of an interval.
   [[nodiscard]] double reconstruct(const Vector &weights, Step interval,
@@ -91,8 +91,6 @@ private:
   };
 
   [[nodiscard]] ConstRows columns_of(FieldName name) const;
-  /// before · (Uⁿ⁻¹ − Uⁿ) + after · (Uⁿ⁺¹ − Uⁿ).
-  void gather_difference(double before, double after, std::size_t cell, Rows values) const;
   void find_written_rows(const QuietUnknowns *quiet);
   void find_moved_nodes(const QuietUnknowns *quiet);
   void push(const Input &step);

@@ -19,7 +19,9 @@ public:
   /// With a basis, the rows that are added hold coefficients in it, and only their products are
   /// kept. finish() then turns those into the products of the steps, for lag().
   void clear(const TimeBasis *time_basis = nullptr);
-  void finish();
+  /// `round_off` is the relative error of the coefficients' products. Returns a row of steps for
+  /// each basis sequence. Their products are at least those that were added, in any combination.
+  RowBuffer finish(double round_off);
 
   /// Adds the products of a sequence with itself, times a factor.
   void add_squares(ConstRows x, int n_rows, double factor = 1);
@@ -33,6 +35,8 @@ public:
   [[nodiscard]] const double *lag(const int lag) const { return buffer.rows()[row(lag)]; }
   /// (xⁱ, xⁱ), before or after finish().
   [[nodiscard]] double square(int column) const;
+  /// With a basis, about Σ ‖Δx‖² or Σ ‖Δ²x‖² over the steps.
+  [[nodiscard]] double squared_differences(int order) const;
 
 private:
   friend class DampedForm;

@@ -18,6 +18,8 @@ public:
   static Stencil quintic_spline();
   /// δ = R(X) − L(X), to be applied to dX/τ². Subtracting the two would lose digits.
   static Stencil defect(double time_step);
+  /// R(V) − L̇(U), from A.
+  static Stencil velocity_defect(double time_step);
 
   /// With respect to t.
   [[nodiscard]] Stencil derivative(double time_step) const;
@@ -43,6 +45,10 @@ public:
   [[nodiscard]] Matrix bernstein() const;
   /// At least max |pⱼ|, for each offset.
   [[nodiscard]] Vector largest_weights() const;
+  /// A norm of the result is at most this times the largest norm of a step.
+  [[nodiscard]] double amplification() const { return largest_weights().sum(); }
+  /// For each interval, the largest value at the steps that it reads.
+  [[nodiscard]] Vector largest_read(const Vector &at_steps) const;
 
 private:
   /// Drops offsets at either end whose polynomials vanish.

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <wavebound/stepping/step_block.h>
+#include <wavebound/time/time_basis.h>
+
+namespace wavebound {
+
+/// The sequences of a block at all nodes, by their coefficients in a basis of time.
+class CompressedBlock {
+public:
+  using Sequence = StepBlock::Sequence;
+
+  /// It keeps these sequences. With `measure` it finds what it drops of them.
+  CompressedBlock(const Space &finite_element_space, const std::vector<Sequence> &sequences,
+                  bool measure);
+
+  /// Collective.
+  void compress(const StepBlock &block, TimeBasis new_basis);
+
+  [[nodiscard]] const TimeBasis &basis() const { return *time_basis; }
+  [[nodiscard]] ConstRows coefficients(Sequence sequence) const;
+
+  /// For each step, at least the norm of what was dropped, with the weight μ. Zero for a sequence
+  /// that is not kept.
+  [[nodiscard]] Vector dropped(Sequence sequence) const;
+
+private:
+  struct Field {
+    RowBuffer coefficients;
+    Vector dropped;
+  };
+  void compress(const StepBlock &block, Sequence sequence, Field &field) const;
+
+  const Space &space;
+  /// A diagonal matrix that is at least the mass matrix of the owned cells. Empty if nothing is
+  /// measured.
+  Vector masses;
+  std::optional<TimeBasis> time_basis;
+  std::map<Sequence, Field> fields;
+};
+
+} // namespace wavebound
