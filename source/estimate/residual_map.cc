@@ -102,7 +102,6 @@ void ResidualMap::solve(RowMatrix &at_nodes) {
 
 void ResidualMap::equilibrate_and_return(RowMatrix &moments, RowMatrix &at_nodes) {
   const std::size_t n = space.element().size();
-  const std::size_t n_coordinates = equilibrator.max_coordinates();
   const auto width = static_cast<int>(moments.cols());
   const Rows of_modes = rows_of(moments);
   const Rows of_nodes = rows_of(at_nodes);
@@ -115,12 +114,9 @@ void ResidualMap::equilibrate_and_return(RowMatrix &moments, RowMatrix &at_nodes
     copy(from, to);
   };
 
-  RowMatrix residuals =
-      RowMatrix::Zero(static_cast<Eigen::Index>(n_coordinates * space.n_owned_cells()), width);
-  const Rows of_residuals = rows_of(residuals);
   const RuleDefect rule_defect(space.element());
   RowMatrix returned = RowMatrix::Zero(at_nodes.rows(), width);
-  equilibrator.equilibrate(
+  equilibrator.equilibrate_and_transpose(
       width,
       [&](const std::size_t cell, const CellFields &fields) {
         for (std::size_t i = 0; i < n; ++i) {
@@ -128,32 +124,24 @@ void ResidualMap::equilibrate_and_return(RowMatrix &moments, RowMatrix &at_nodes
           fill(of_nodes[space.dofs().of_cell(cell)[i]], fields.values[i]);
         }
       },
-      [&](const std::size_t cell, const CellFlux &flux) {
-        for (int i = 0; i < flux.n_coordinates(); ++i)
-          copy(flux.residual[i], of_residuals[cell * n_coordinates + i]);
+      [&](const std::size_t cell, const CellFlux &flux, const Rows functional) {
+        copy_rows(flux.residual, functional, flux.n_coordinates());
         if (space.cell_class(cell).geometry.is_affine())
           return;
-        as_matrix(of_residuals.from(cell * n_coordinates), flux.n_coordinates(), width) *=
+        as_matrix(functional, flux.n_coordinates(), width) *=
             rule_defect.residual_weight(space.cell_class(cell));
         const Matrix defect = rule_defect.apply(space, cell, flux, width);
         for (Eigen::Index i = 0; i < defect.rows(); ++i)
           returned.row(space.dofs().of_cell(cell)[i]) += defect.row(i);
-      });
-
-  std::copy_n(returned.data(), returned.size(), at_nodes.data());
-  equilibrator.equilibrate_transposed(
-      width,
-      [&](const std::size_t cell, const Rows coordinates) {
-        for (std::size_t i = 0; i < n_coordinates; ++i)
-          fill(of_residuals[cell * n_coordinates + i], coordinates[i]);
       },
       [&](const std::size_t cell, const CellFields &fields) {
         for (std::size_t i = 0; i < n; ++i) {
           copy(fields.moments[i], of_modes[cell * n + i]);
           for (int j = 0; j < width; ++j)
-            of_nodes[space.dofs().of_cell(cell)[i]][j] += fields.values[i][j];
+            returned(space.dofs().of_cell(cell)[i], j) += fields.values[i][j];
         }
       });
+  at_nodes.swap(returned);
 }
 
 void ResidualMap::apply_normal(Matrix &loads) {

@@ -3,10 +3,24 @@
 #include <wavebound/flux/cell_matrices.h>
 #include <wavebound/lac/gram_factor.h>
 
-#include <numeric>
+#include <algorithm>
 #include <utility>
 
 namespace wavebound {
+namespace {
+
+/// Moves the columns from `middle` to `end` to the front, and perhaps the rows too.
+void rotate(RowMatrix &matrix, const int middle, const int end, const bool with_rows) {
+  RowMatrix rotated(matrix.rows(), matrix.cols());
+  for (Eigen::Index row = 0; row < matrix.rows(); ++row) {
+    const double *from = &matrix(with_rows && row < end ? (row + middle) % end : row, 0);
+    double *const rest = std::rotate_copy(from, from + middle, from + end, &rotated(row, 0));
+    std::copy(from + end, from + matrix.cols(), rest);
+  }
+  matrix.swap(rotated);
+}
+
+} // namespace
 
 bool is_active(const CellType &type, const Hat &hat, const int face) {
   for (int corner = 0; corner < type.n_corners(); ++corner)
@@ -46,8 +60,11 @@ RowMatrix CellCondenser::residual_products(const bool uniform) {
   const int m = rt.n_moments();
   const int n = rt.scalar().size();
   const auto mass = as_matrix(condensed(), m, m);
-  if (uniform)
-    return mass;
+  RowMatrix norm;
+  if (uniform) {
+    copy_matrix(mass, norm);
+    return norm;
+  }
 
   const ConstRows flux = integrals.interpolant.rows().from(rt.n_bubbles());
   const auto mixed = as_matrix(coupling.rows(), m, n);
@@ -61,7 +78,7 @@ RowMatrix CellCondenser::residual_products(const bool uniform) {
   multiply(as_matrix(bubbles.rows(), rt.n_bubbles(), n).transpose(), bubbles.rows(), square);
   multiply_subtract(as_matrix(flux, m, n).transpose(), coupling.rows(), square);
 
-  RowMatrix norm(m + n, m + n);
+  norm.resize(m + n, m + n);
   norm << mass, mixed, mixed.transpose(), as_matrix(square, n, n);
   return norm;
 }
@@ -94,19 +111,20 @@ RowMatrix CellCondenser::residual_norm(const bool uniform, const RowMatrix &stif
       matrix.middleCols(a, n_face) = sum;
     });
   };
-  mix_columns(products);
-  products.transposeInPlace();
-  mix_columns(products);
+  if (!rt.scalar().type().simplex) {
+    mix_columns(products);
+    products.transposeInPlace();
+    mix_columns(products);
+  }
   for_opposite_faces([&](const int a, const int b) {
     scales.segment(a, n_face) += scales.segment(b, n_face);
     scales.segment(b, n_face) = scales.segment(a, n_face);
   });
 
-  std::vector<int> order(products.rows());
-  std::iota(order.begin(), order.end(), 0);
-  std::rotate(order.begin(), order.begin() + rt.n_on_faces(), order.begin() + m);
-  RowMatrix factor(products.rows(), products.cols());
-  factor(Eigen::all, order) = gram_factor(products(order, order), scales(order));
+  rotate(products, rt.n_on_faces(), m, true);
+  std::rotate(scales.begin(), scales.begin() + rt.n_on_faces(), scales.begin() + m);
+  RowMatrix factor = gram_factor(products, scales);
+  rotate(factor, m - rt.n_on_faces(), m, false);
   mix_columns(factor);
   return factor;
 }
@@ -172,14 +190,13 @@ bool CellCondenser::may_factor() const {
   return !rt.scalar().type().simplex && rt.scalar().size() >= 64;
 }
 
-std::optional<CellMatrices::PatchData> CellCondenser::factored_data(const Hat &hat) {
+std::optional<int> CellCondenser::factored_corner(const Hat &hat) const {
   if (!may_factor() || std::count(hat.begin(), hat.end(), 0.) != 7)
     return std::nullopt;
-  const auto corner = static_cast<int>(std::max_element(hat.begin(), hat.end()) - hat.begin());
-  return {{{share_of(hat, corner), true}, corner}};
+  return static_cast<int>(std::max_element(hat.begin(), hat.end()) - hat.begin());
 }
 
-CellMatrices::PatchData CellCondenser::multiplied_data(const Hat &hat, const bool uniform) {
+MatrixView CellCondenser::multiplied_data(const Hat &hat, const bool uniform) {
   auto add = multiply;
   Eigen::Index n_rows = 0;
   for (int corner = 0; corner < 8; ++corner)
@@ -190,10 +207,17 @@ CellMatrices::PatchData CellCondenser::multiplied_data(const Hat &hat, const boo
       add(share, localized.rows(), product.rows());
       add = multiply_add;
     }
-  return {{as_matrix(product.rows(), n_rows, 2 * rt.scalar().size()), false}, std::nullopt};
+  return as_matrix(product.rows(), n_rows, 2 * rt.scalar().size());
 }
 
 CellMatrices CellCondenser::build(const CellClass &cell, const std::vector<Hat> &cell_hats) {
+  CellMatrices result;
+  rebuild(cell, cell_hats, result);
+  return result;
+}
+
+void CellCondenser::rebuild(const CellClass &cell, const std::vector<Hat> &cell_hats,
+                            CellMatrices &result) {
   const int n = rt.scalar().size();
   const bool uniform = cell.has_uniform_conductivity();
   const bool simplex = rt.scalar().type().simplex;
@@ -201,29 +225,34 @@ CellMatrices CellCondenser::build(const CellClass &cell, const std::vector<Hat> 
   integrator->integrate(cell, integrals);
   eliminate_bubbles();
 
-  CellMatrices result;
   const ConstRows flux = integrals.interpolant.rows().from(rt.n_bubbles());
-  result.flux = {as_matrix(flux, rt.n_moments(), n), sparse};
+  result.flux.assign(as_matrix(flux, rt.n_moments(), n), sparse);
   rt.gradient_moments().apply(flux, coupling.rows());
   RowMatrix stiffness = as_matrix(coupling.rows(), n, n);
   stiffness.col(0).setZero();
   result.norm_inflation = rule_inflation(cell.rule_error);
   result.gradient_inflation = cell.geometry.is_affine() ? 1 : result.norm_inflation;
-  result.gradient = {std::sqrt(result.gradient_inflation) * gram_factor(stiffness), sparse};
-  result.energy = as_matrix(condensed(), rt.n_on_faces(), rt.n_on_faces());
-  result.norm = {std::sqrt(result.norm_inflation) * residual_norm(uniform, stiffness), sparse};
+  const auto inflated = [](RowMatrix factor, const double inflation) {
+    if (inflation != 1)
+      factor *= std::sqrt(inflation);
+    return factor;
+  };
+  result.gradient.assign(inflated(gram_factor(stiffness), result.gradient_inflation), sparse);
+  copy_matrix(as_matrix(condensed(), rt.n_on_faces(), rt.n_on_faces()), result.energy);
+  result.norm.assign(inflated(residual_norm(uniform, stiffness), result.norm_inflation), sparse);
 
-  result.patch_data.reserve(cell_hats.size());
+  result.patch_data.resize(cell_hats.size());
   // On a simplex the interpolant of κ∇U stands in for it. That has the same outflow for each hat.
   bool has_data = false;
-  for (const Hat &hat : cell_hats) {
-    auto factored = sparse ? factored_data(hat) : std::nullopt;
-    if (!factored && !std::exchange(has_data, true))
+  for (std::size_t i = 0; i < cell_hats.size(); ++i) {
+    auto &[matrix, corner] = result.patch_data[i];
+    corner = sparse ? factored_corner(cell_hats[i]) : std::nullopt;
+    if (!corner && !std::exchange(has_data, true))
       set_data(uniform || simplex);
-    result.patch_data.push_back(factored ? std::move(*factored)
-                                         : multiplied_data(hat, uniform || simplex));
+    matrix.assign(corner ? share_of(cell_hats[i], *corner)
+                         : multiplied_data(cell_hats[i], uniform || simplex),
+                  corner.has_value());
   }
-  return result;
 }
 
 bool CellMatrices::has_factored_data() const {

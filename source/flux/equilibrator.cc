@@ -28,6 +28,7 @@ Equilibrator::Equilibrator(const Space &finite_element_space, const double memor
   for (std::size_t cell = 0; cell < space.n_cells(); ++cell) {
     cell_cache.add_user(space.class_index(cell));
     absorbs[cell] = space.absorbs(cell);
+    any_absorbs = any_absorbs || absorbs[cell];
     is_curved = is_curved || space.cell_class(cell).geometry.is_curved();
   }
   for (const auto &patch : patches.list)
@@ -63,61 +64,67 @@ CellFields Equilibrator::fields(const std::size_t cell, OpenCell &open) {
           open.inflows};
 }
 
-void Equilibrator::sweep(const int width, const CellVisitor &open, const PatchSolver solve,
-                         const CellVisitor &close, const std::vector<bool> &is_zero) {
-  if (local.rows().width != padded(width)) {
-    int most_rows = 0;
-    for (const PatchLayout &layout : patches.layouts)
-      most_rows = std::max(most_rows, layout.pattern.n_rows());
-    right_hand_side = solution = RowBuffer(most_rows, width);
-    local = work = RowBuffer(max_coordinates(), width);
-    spare_cells.clear();
+void Equilibrator::start_sweep(const int width) {
+  if (local.rows().width == padded(width))
+    return;
+  int most_rows = 0;
+  for (const PatchLayout &layout : patches.layouts)
+    most_rows = std::max(most_rows, layout.pattern.n_rows());
+  right_hand_side = solution = RowBuffer(most_rows, width);
+  local = work = RowBuffer(max_coordinates(), width);
+  spare_cells.clear();
+}
+
+void Equilibrator::finish_sweep() {
+  cell_cache.release_spares();
+  patch_cache.release_spares();
+}
+
+void Equilibrator::open_cell(const std::size_t cell, const Loader &load) {
+  const int n = space.element().size();
+  if (spare_cells.empty()) {
+    const std::size_t n_rows = n_rows_before_velocities() + (any_absorbs ? n : 0);
+    spare_cells.push_back(std::make_unique<OpenCell>(OpenCell{{n_rows, work.rows().width}, {}}));
   }
-  const bool any_absorbs = std::count(absorbs.begin(), absorbs.end(), true) > 0;
-  const int n_rows = n_rows_before_velocities() + (any_absorbs ? space.element().size() : 0);
+  OpenCell &open = *(open_cells[cell] = std::move(spare_cells.back()));
+  spare_cells.pop_back();
+  const unsigned int index = space.class_index(cell);
+  open.matrices = cell_cache.get_recycled(index, [&](CellMatrices &matrices) {
+    condenser.rebuild(space.cell_class(cell), patches.hats[index], matrices);
+  });
 
-  std::vector<const RowMatrix *> energies;
-  for (unsigned int p = 0; p < patches.list.size(); ++p) {
-    const PatchLayout &layout = patches.layouts[patches.list[p].layout];
-    const unsigned int *cells = &patches.cells[patches.list[p].first_cell];
-    const unsigned int *end = cells + layout.members.size();
-    const auto close_complete_cells = [&] {
-      for (const unsigned int *cell = cells; cell != end; ++cell)
-        if (patches.last_patch[*cell] == p && open_cells[*cell]) {
-          close(*cell, *open_cells[*cell]);
-          open_cells[*cell]->matrices.reset();
-          spare_cells.push_back(std::move(open_cells[*cell]));
-        }
-    };
-    if (!is_zero.empty() &&
-        std::all_of(cells, end, [&](const unsigned int cell) { return is_zero[cell]; })) {
-      close_complete_cells();
-      continue;
-    }
-
-    energies.clear();
-    for (const unsigned int *cell = cells; cell != end; ++cell) {
-      auto &slot = open_cells[*cell];
-      if (!slot) {
-        if (spare_cells.empty())
-          spare_cells.push_back(
-              std::make_unique<OpenCell>(OpenCell{{static_cast<std::size_t>(n_rows), width}, {}}));
-        slot = std::move(spare_cells.back());
-        spare_cells.pop_back();
-        const unsigned int index = space.class_index(*cell);
-        slot->matrices = cell_cache.get(
-            index, [&] { return condenser.build(space.cell_class(*cell), patches.hats[index]); });
-        open(*cell, *slot);
-      }
-      energies.push_back(&slot->matrices->energy);
-    }
-
-    const auto matrix = patch_cache.get(patches.list[p].layout,
-                                        [&] { return layout.factorize(energies, patches.links); });
-    zero_rows(right_hand_side.rows(), layout.pattern.n_rows());
-    (this->*solve)(layout, cells, *matrix);
-    close_complete_cells();
+  zero_rows(open.normal_moments(), flux_element().n_on_faces());
+  open.inflows.clear();
+  const CellFields given = fields(cell, open);
+  load(cell, given);
+  to_modes.apply(given.values, data_of(open).from(n));
+  if (open.matrices->has_factored_data()) {
+    open.matrices->flux.apply(data_of(open).from(n), factored_data_of(open));
+    add_rows(1, given.moments, factored_data_of(open).from(flux_element().n_on_faces()), n);
   }
+}
+
+CellFlux Equilibrator::complete_flux(const std::size_t cell) {
+  OpenCell &open = *open_cells[cell];
+  const CellMatrices &matrices = *open.matrices;
+  const int n_moments = flux_element().n_moments();
+  const Rows coefficients = data_of(open).from(space.element().size());
+  // The factored data are the moments of κ∇U, and hold those of div σ already.
+  const Rows residual = matrices.has_factored_data() ? factored_data_of(open) : local.rows();
+  if (!matrices.has_factored_data())
+    matrices.flux.apply(coefficients, residual);
+  add_rows(1, open.normal_moments(), residual,
+           matrices.has_factored_data() ? flux_element().n_on_faces() : n_moments);
+  copy_rows(coefficients, residual.from(n_moments), matrices.norm.n_rows() - n_moments);
+  matrices.norm.apply(residual, work.rows());
+  const CellFields given = fields(cell, open);
+  return {given.moments, coefficients, given.velocities, given.notes, open.normal_moments(),
+          residual,      work.rows(),  matrices,         open.inflows};
+}
+
+void Equilibrator::close_cell(const std::size_t cell) {
+  open_cells[cell]->matrices.reset();
+  spare_cells.push_back(std::move(open_cells[cell]));
 }
 
 /// Moves the known moments of ψ (zV − φ) on one face to the member's right-hand side in `local`.
@@ -169,25 +176,23 @@ void Equilibrator::compute_patch_data(OpenCell &open, const int hat) {
   matrix.apply(work.rows(), local.rows());
 }
 
-void Equilibrator::compute_patch_data_transposed(OpenCell &open, const int hat) {
-  const auto &[matrix, corner] = open.matrices->patch_data[hat];
-  const Rows data = data_of(open);
-  if (!corner) {
-    matrix.add_transposed(local.rows(), data);
-    return;
+Equilibrator::PatchMatrix Equilibrator::solve_patch(const unsigned int patch, const Loader &load) {
+  const PatchLayout &layout = patches.layout_of(patch);
+  const Patches::Cells cells = patches.cells_of(patch);
+  energies.clear();
+  for (const unsigned int cell : cells) {
+    if (!open_cells[cell])
+      open_cell(cell, load);
+    energies.push_back(&open_cells[cell]->matrices->energy);
   }
-  const int n = space.element().size();
-  zero_rows(work.rows(), static_cast<int>(matrix.dense().cols()));
-  matrix.add_transposed(local.rows(), work.rows());
-  condenser.hat_products().apply_transposed(*corner, work.rows(), local.rows());
-  add_rows(1, local.rows().from(flux_element().n_on_faces()), data, n);
-  open.matrices->flux.add_transposed(local.rows(), data.from(n));
-}
+  PatchMatrix matrix =
+      patch_cache.get_recycled(patches.list[patch].layout, [&](BlockFactorization &factors) {
+        layout.factorize(energies, patches.links, factors);
+      });
 
-void Equilibrator::solve_patch(const PatchLayout &layout, const unsigned int *cells,
-                               const BlockFactorization &matrix) {
   const std::size_t n = flux_element().n_per_face();
   const Rows system = right_hand_side.rows();
+  zero_rows(system, layout.pattern.n_rows());
   for (std::size_t m = 0; m < layout.members.size(); ++m) {
     const PatchLayout::Member &member = layout.members[m];
     compute_patch_data(*open_cells[cells[m]], member.hat);
@@ -204,7 +209,7 @@ void Equilibrator::solve_patch(const PatchLayout &layout, const unsigned int *ce
       copy_row(rows[0], system[layout.multiplier_row(member)], rows.width);
   }
 
-  matrix.solve(system, solution.rows());
+  matrix->solve(system, solution.rows());
 
   for (std::size_t m = 0; m < layout.members.size(); ++m)
     for (int f = layout.members[m].first_face; f < layout.members[m].end_face; ++f)
@@ -212,96 +217,26 @@ void Equilibrator::solve_patch(const PatchLayout &layout, const unsigned int *ce
         patches.links[face.link].add_to_cell(
             solution.rows().from(layout.pattern.first_row(face.block)),
             open_cells[cells[m]]->normal_moments().from(face.number * n));
+  return matrix;
 }
 
-void Equilibrator::solve_patch_transposed(const PatchLayout &layout, const unsigned int *cells,
-                                          const BlockFactorization &matrix) {
-  const std::size_t n = flux_element().n_per_face();
-  for (std::size_t m = 0; m < layout.members.size(); ++m)
-    for (int f = layout.members[m].first_face; f < layout.members[m].end_face; ++f)
-      if (const auto &face = layout.faces[f]; face.block >= 0)
-        patches.links[face.link].add_to_patch(
-            open_cells[cells[m]]->normal_moments().from(face.number * n),
-            right_hand_side.rows().from(layout.pattern.first_row(face.block)));
-
-  matrix.solve(right_hand_side.rows(), solution.rows());
-
-  for (std::size_t m = 0; m < layout.members.size(); ++m) {
-    const PatchLayout::Member &member = layout.members[m];
-    OpenCell &open = *open_cells[cells[m]];
-
-    Rows rows = local.rows();
-    zero_rows(rows, open.matrices->patch_data[member.hat].matrix.n_rows());
-    for (int f = member.first_face; f < member.end_face; ++f, rows = rows.from(n))
-      if (const auto &face = layout.faces[f]; face.block >= 0)
-        patches.links[face.link].add_to_cell(
-            solution.rows().from(layout.pattern.first_row(face.block)), rows);
-    if (member.multiplier_block != PatchLayout::Member::none)
-      copy_row(solution.rows()[layout.multiplier_row(member)], rows[0], rows.width);
-    compute_patch_data_transposed(open, member.hat);
-  }
-}
-
-void Equilibrator::equilibrate(const int width,
-                               const std::function<void(std::size_t, const CellFields &)> &load,
+void Equilibrator::equilibrate(const int width, const Loader &load,
                                const std::function<void(std::size_t, const CellFlux &)> &consume,
                                const std::vector<bool> &is_zero) {
-  const int n = space.element().size();
-  const int n_moments = flux_element().n_moments();
-  const auto open_cell = [&](const std::size_t cell, OpenCell &open) {
-    zero_rows(open.normal_moments(), flux_element().n_on_faces());
-    open.inflows.clear();
-    const CellFields given = fields(cell, open);
-    load(cell, given);
-    to_modes.apply(given.values, data_of(open).from(n));
-    if (open.matrices->has_factored_data()) {
-      open.matrices->flux.apply(data_of(open).from(n), factored_data_of(open));
-      add_rows(1, given.moments, factored_data_of(open).from(flux_element().n_on_faces()), n);
-    }
-  };
-  const auto close_cell = [&](const std::size_t cell, OpenCell &open) {
-    if (cell >= space.n_owned_cells())
-      return;
-    const CellMatrices &matrices = *open.matrices;
-    const int n_coordinates = matrices.norm.n_rows();
-    const Rows coefficients = data_of(open).from(n);
-    // The factored data are the moments of κ∇U, and hold those of div σ already.
-    const Rows residual = matrices.has_factored_data() ? factored_data_of(open) : local.rows();
-    if (!matrices.has_factored_data())
-      matrices.flux.apply(coefficients, residual);
-    add_rows(1, open.normal_moments(), residual,
-             matrices.has_factored_data() ? flux_element().n_on_faces() : n_moments);
-    copy_rows(coefficients, residual.from(n_moments), n_coordinates - n_moments);
-    matrices.norm.apply(residual, work.rows());
-    const CellFields given = fields(cell, open);
-    consume(cell, {given.moments, coefficients, given.velocities, given.notes,
-                   open.normal_moments(), residual, work.rows(), matrices, open.inflows});
-  };
-  sweep(width, open_cell, &Equilibrator::solve_patch, close_cell, is_zero);
-}
-
-void Equilibrator::equilibrate_transposed(
-    const int width, const std::function<void(std::size_t, Rows)> &load,
-    const std::function<void(std::size_t, const CellFields &)> &consume) {
-  const int n = space.element().size();
-  const int n_moments = flux_element().n_moments();
-  const auto open_cell = [&](const std::size_t cell, OpenCell &open) {
-    zero_rows(open.buffer.rows(), n_moments + n);
-    if (cell >= space.n_owned_cells())
-      return;
-    // The moments of q are in the order of the cell's rows.
-    load(cell, work.rows());
-    zero_rows(local.rows(), max_coordinates());
-    open.matrices->norm.add_transposed(work.rows(), local.rows());
-    copy_rows(local.rows(), open.buffer.rows(), open.matrices->norm.n_rows());
-    open.matrices->flux.add_transposed(local.rows(), data_of(open).from(n));
-  };
-  const auto close_cell = [&](const std::size_t cell, OpenCell &open) {
-    const CellFields result = fields(cell, open);
-    to_modes_transposed.apply(data_of(open).from(n), result.values);
-    consume(cell, result);
-  };
-  sweep(width, open_cell, &Equilibrator::solve_patch_transposed, close_cell);
+  start_sweep(width);
+  for (unsigned int patch = 0; patch < patches.list.size(); ++patch) {
+    const Patches::Cells cells = patches.cells_of(patch);
+    if (is_zero.empty() || !std::all_of(cells.begin(), cells.end(),
+                                        [&](const unsigned int cell) { return is_zero[cell]; }))
+      solve_patch(patch, load);
+    for (const unsigned int cell : cells)
+      if (patches.last_patch[cell] == patch && open_cells[cell]) {
+        if (cell < space.n_owned_cells())
+          consume(cell, complete_flux(cell));
+        close_cell(cell);
+      }
+  }
+  finish_sweep();
 }
 
 } // namespace wavebound

@@ -33,12 +33,14 @@ void PatchLayout::arrange(const int n_blocks, const int n_per_face, const int re
   pattern = BlockPattern(sizes, elimination.later);
 }
 
-BlockFactorization PatchLayout::factorize(const std::vector<const RowMatrix *> &energies,
-                                          const std::vector<FaceLink> &links) const {
-  BlockFactorization matrix(pattern);
+void PatchLayout::factorize(const std::vector<const RowMatrix *> &energies,
+                            const std::vector<FaceLink> &links, BlockFactorization &matrix) const {
+  matrix.reset(pattern);
   const auto n = static_cast<int>(links.front().outflow().size());
   for (std::size_t m = 0; m < members.size(); ++m) {
     const Member &member = members[m];
+    if (m + 1 < members.size())
+      prefetch(*energies[m + 1]);
     for (int a = member.first_face; a < member.end_face; ++a) {
       const Face &row = faces[a];
       if (row.block < 0)
@@ -60,7 +62,6 @@ BlockFactorization PatchLayout::factorize(const std::vector<const RowMatrix *> &
     }
   }
   matrix.factorize();
-  return matrix;
 }
 
 } // namespace wavebound

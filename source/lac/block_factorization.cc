@@ -9,15 +9,15 @@ namespace {
 void invert(const Rows a, const int size) {
   for (int k = 0; k < size; ++k) {
     const double inverse_pivot = 1 / a[k][k];
-    a[k][k] = 1;
-    for (int j = 0; j < a.width; ++j)
-      a[k][j] *= inverse_pivot;
-    for (int i = 0; i < size; ++i)
-      if (i != k) {
-        const double factor = a[i][k];
-        a[i][k] = 0;
-        add_row(-factor, a[k], a[i], a.width);
-      }
+    for (int j = 0; j < a.width; j += lanes)
+      store_pack(a[k] + j,
+                 inverse_pivot * (lane_numbers() + j == k ? 1 + Pack{} : load_pack(a[k] + j)));
+    for (int i = 0; i < size; ++i) {
+      const double factor = a[i][k];
+      for (int j = 0; j < a.width && i != k; j += lanes)
+        store_pack(a[i] + j, (lane_numbers() + j == k ? Pack{} : load_pack(a[i] + j)) -
+                                 factor * load_pack(a[k] + j));
+    }
   }
 }
 
@@ -62,8 +62,11 @@ BlockPattern::BlockPattern(const std::vector<int> &block_sizes, const Graph &lat
   }
 }
 
-BlockFactorization::BlockFactorization(const BlockPattern &block_pattern)
-    : pattern(&block_pattern), packs(block_pattern.n_entries / lanes) {}
+void BlockFactorization::reset(const BlockPattern &block_pattern) {
+  pattern = &block_pattern;
+  packs.resize(block_pattern.n_entries / lanes);
+  std::memset(packs.data(), 0, packs.size() * sizeof(Pack));
+}
 
 Rows BlockFactorization::block(const int row, const int column) {
   const auto &panel = pattern->panels[row];
@@ -83,6 +86,32 @@ MatrixView BlockFactorization::view(const BlockPattern::Panel &panel, const int 
           static_cast<std::size_t>(panel.width), 1};
 }
 
+// The target has all the blocks from `left` on, and perhaps others. Those that are neighbours in
+// both panels take one product.
+void BlockFactorization::update(const BlockPattern::Panel &panel, const int left,
+                                const double *scaled) {
+  const auto &couplings = pattern->couplings;
+  const auto &target = pattern->panels[couplings[left].block];
+  const MatrixView factor = view(panel, couplings[left].column, target.size).transposed();
+  double *const entries = reinterpret_cast<double *>(packs.data()) + target.offset;
+  int from = couplings[left].column;
+  int to = 0;
+  const auto subtract_up_to = [&](const int end) {
+    multiply_subtract(factor, {scaled + from, static_cast<std::size_t>(panel.width), 0},
+                      {entries + to, static_cast<std::size_t>(target.width), end - from});
+  };
+  for (int right = left + 1, match = target.first_coupling; right < panel.end_coupling; ++right) {
+    while (couplings[match].block != couplings[right].block)
+      ++match;
+    if (couplings[match].column - to != couplings[right].column - from) {
+      subtract_up_to(couplings[right].column);
+      from = couplings[right].column;
+      to = couplings[match].column;
+    }
+  }
+  subtract_up_to(panel.width);
+}
+
 // Each panel [D | U] becomes [D⁻¹ | D⁻¹U], after Uᵀ D⁻¹ U is taken from the later ones.
 void BlockFactorization::factorize() {
   std::vector<Pack> scratch;
@@ -97,15 +126,8 @@ void BlockFactorization::factorize() {
     const Rows scaled{scaled_panel + diagonal.width, upper.stride, upper.width};
     multiply(view(panel, 0, panel.size), upper, scaled);
 
-    for (int l = panel.first_coupling; l < panel.end_coupling; ++l) {
-      const auto &left = pattern->couplings[l];
-      const auto factor = view(panel, left.column, pattern->panels[left.block].size).transposed();
-      for (int r = l; r < panel.end_coupling; ++r) {
-        const auto &right = pattern->couplings[r];
-        multiply_subtract(factor, {scaled_panel + right.column, upper.stride, 0},
-                          block(left.block, right.block));
-      }
-    }
+    for (int left = panel.first_coupling; left < panel.end_coupling; ++left)
+      update(panel, left, scaled_panel);
     for (int row = 0; row < panel.size; ++row)
       copy_row(scaled[row], upper[row], upper.width);
   }

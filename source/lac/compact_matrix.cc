@@ -5,7 +5,20 @@ namespace wavebound {
 
 CompactMatrix::CompactMatrix(RowMatrix matrix, const bool look_for_zeros)
     : entries(std::move(matrix)) {
-  if (!look_for_zeros || entries.size() == 0)
+  if (look_for_zeros)
+    find_zeros();
+}
+
+void CompactMatrix::assign(const MatrixView &matrix, const bool look_for_zeros) {
+  copy_matrix(matrix, entries);
+  nonzeros.clear();
+  row_ends.clear();
+  if (look_for_zeros)
+    find_zeros();
+}
+
+void CompactMatrix::find_zeros() {
+  if (entries.size() == 0)
     return;
   // Below the rounding of the cells' shapes.
   constexpr double round_off = 1e-12;

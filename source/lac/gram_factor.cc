@@ -15,8 +15,10 @@ bool eliminate_rows(const Rows matrix, const int n_rows) {
     multiply_subtract({matrix.data + i, 1, i, 0, matrix.stride}, right, right.from(i));
     if (!(matrix[i][i] > 0))
       return false;
-    Vector::Map(right[i], right.width) *= 1 / std::sqrt(matrix[i][i]);
-    std::fill_n(matrix[i], i, 0.);
+    const double scale = 1 / std::sqrt(matrix[i][i]);
+    std::fill_n(matrix[i], first, 0.);
+    for (int j = first; j < matrix.width; j += lanes)
+      store_pack(matrix[i] + j, lane_numbers() + j < i ? Pack{} : scale * load_pack(matrix[i] + j));
   }
   return true;
 }
@@ -29,21 +31,34 @@ RowMatrix gram_factor(const RowMatrix &gram, const Vector &scales) {
   const auto n = static_cast<int>(gram.rows());
   // Smaller squares have underflowed in part.
   const auto vanishes = (scales.array() < 1e-290).eval();
-  const Vector roots = vanishes.select(0, scales.cwiseSqrt());
-  const Vector inverses = vanishes.select(0, roots.cwiseInverse());
-  if (!gram.allFinite())
+  RowBuffer buffer(n + 2, n);
+  const Rows factor = buffer.rows();
+  double *const roots = factor[n];
+  double *const inverses = factor[n + 1];
+  for (int i = 0; i < n; ++i) {
+    roots[i] = vanishes[i] ? 0 : std::sqrt(scales[i]);
+    inverses[i] = vanishes[i] ? 0 : 1 / roots[i];
+  }
+  if (!std::isfinite((0 * gram).sum()))
     return RowMatrix::Constant(n, n, std::numeric_limits<double>::quiet_NaN());
 
-  RowBuffer buffer(n, n);
-  auto factor = as_matrix(buffer.rows(), n, n);
   // A pivot that fails shows more round-off than was allowed for.
   double allowance = 8 * n * std::numeric_limits<double>::epsilon();
   for (int attempt = 0; attempt < 5; ++attempt, allowance *= 100) {
-    zero_rows(buffer.rows(), n);
-    factor = inverses.asDiagonal() * gram * inverses.asDiagonal();
-    factor.diagonal().array() += allowance;
-    if (eliminate_rows(buffer.rows(), n))
-      return factor * roots.asDiagonal();
+    for (int i = 0; i < n; ++i) {
+      std::copy_n(&gram(i, 0), n, factor[i]);
+      for (int j = 0; j < factor.width; j += lanes)
+        store_pack(factor[i] + j, inverses[i] * load_pack(factor[i] + j) * load_pack(inverses + j) +
+                                      (lane_numbers() + j == i ? allowance + Pack{} : Pack{}));
+    }
+    if (!eliminate_rows(factor, n))
+      continue;
+    for (int i = 0; i < n; ++i)
+      for (int j = i / lanes * lanes; j < n; j += lanes)
+        store_pack(factor[i] + j, load_pack(factor[i] + j) * load_pack(roots + j));
+    RowMatrix result;
+    copy_matrix(as_matrix(factor, n, n), result);
+    return result;
   }
   throw RunError("The norms on a cell have lost all their digits to round-off, so nothing can be "
                  "guaranteed. Look for nearly flat cells in the mesh.");

@@ -90,6 +90,20 @@ RowBuffer::RowBuffer(const std::size_t n_rows, const int n_columns, const bool m
   packs.resize(n_packs);
 }
 
+void copy_matrix(const MatrixView &from, RowMatrix &to) {
+  const int n = from.n_columns;
+  to.resize(from.n_rows, n);
+  for (int row = 0; row < from.n_rows; ++row) {
+    const double *x = from.data + row * from.row_stride;
+    double *y = to.data() + static_cast<std::size_t>(row) * n;
+    if (n < lanes)
+      std::copy_n(x, n, y);
+    // The last pack overlaps the one before it.
+    for (int i = 0; i < n && n >= lanes; i += lanes)
+      store_pack(y + std::min(i, n - lanes), load_pack(x + std::min(i, n - lanes)));
+  }
+}
+
 void multiply(const MatrixView &a, const ConstRows x, const Rows y) {
   multiply_all<Update::assign>(a, x, y);
 }

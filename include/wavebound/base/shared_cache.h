@@ -27,18 +27,24 @@ public:
     Entry &entry = entries[index];
     if (auto object = entry.in_use.lock())
       return object;
-    auto object = std::make_shared<const T>(build());
-    entry.in_use = object;
-    const auto bytes = static_cast<double>(object->bytes());
-    // Keeping a small share of many objects would cost memory and save little time.
-    const bool is_worthwhile = bytes * static_cast<double>(entries.size()) <= 2 * whole_budget;
-    if ((is_worthwhile && bytes <= *budget) || entry.n_users >= always_kept) {
-      entry.kept = object;
-      *budget -= bytes;
-    }
-
-    return object;
+    return remember(entry, std::make_shared<const T>(build()));
   }
+
+  /// `rebuild` overwrites a T that is no longer in use. Its memory has just been read, which makes
+  /// this much faster than the heap when thousands of objects come and go.
+  template <typename Rebuild>
+  std::shared_ptr<const T> get_recycled(const std::size_t index, const Rebuild &rebuild) {
+    Entry &entry = entries[index];
+    if (auto object = entry.in_use.lock())
+      return object;
+    if (spares->empty())
+      spares->push_back(std::make_unique<T>());
+    rebuild(*spares->back());
+    T *const object = spares->back().release();
+    spares->pop_back();
+    return remember(entry, {object, [list = spares](T *unused) { list->emplace_back(unused); }});
+  }
+  void release_spares() { spares->clear(); }
 
 private:
   /// With this many users an object costs little for each.
@@ -50,10 +56,24 @@ private:
     std::shared_ptr<const T> kept;
   };
 
+  std::shared_ptr<const T> remember(Entry &entry, std::shared_ptr<const T> object) {
+    entry.in_use = object;
+    const auto bytes = static_cast<double>(object->bytes());
+    // Keeping a small share of many objects would cost memory and save little time.
+    const bool is_worthwhile = bytes * static_cast<double>(entries.size()) <= 2 * whole_budget;
+    if ((is_worthwhile && bytes <= *budget) || entry.n_users >= always_kept) {
+      entry.kept = object;
+      *budget -= bytes;
+    }
+    return object;
+  }
+
   double *budget;
   double whole_budget;
 
   std::vector<Entry> entries;
+  using Spares = std::vector<std::unique_ptr<T>>;
+  std::shared_ptr<Spares> spares = std::make_shared<Spares>();
 };
 
 } // namespace wavebound

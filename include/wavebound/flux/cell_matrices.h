@@ -79,6 +79,8 @@ public:
   [[nodiscard]] bool may_factor() const;
 
   [[nodiscard]] CellMatrices build(const CellClass &cell, const std::vector<Hat> &cell_hats);
+  /// In the memory of any earlier ones.
+  void rebuild(const CellClass &cell, const std::vector<Hat> &cell_hats, CellMatrices &result);
 
 private:
   /// Leaves the bubbles' rows of the Cholesky factor in the flux mass, and below them condensed().
@@ -99,8 +101,10 @@ private:
   using Share = Eigen::Map<const RowMatrix>;
   [[nodiscard]] Share share_of(const Hat &hat, int corner);
 
-  [[nodiscard]] std::optional<CellMatrices::PatchData> factored_data(const Hat &hat);
-  [[nodiscard]] CellMatrices::PatchData multiplied_data(const Hat &hat, bool uniform);
+  /// The corner for factored PatchData, if the hat can have that.
+  [[nodiscard]] std::optional<int> factored_corner(const Hat &hat) const;
+  /// The matrix of any other. It lives in `product`.
+  [[nodiscard]] MatrixView multiplied_data(const Hat &hat, bool uniform);
 
   RaviartThomas rt;
   std::unique_ptr<CellIntegrator> integrator;

@@ -59,19 +59,25 @@ public:
   Equilibrator(const Equilibrator &) = delete;
   Equilibrator &operator=(const Equilibrator &) = delete;
 
+  using Loader = std::function<void(std::size_t, const CellFields &)>;
+
   /// Calls `load` once for each owned and each halo cell, and `consume` for each owned cell.
   ///
   /// `is_zero` may mark cells whose data all vanish. A patch of such cells has no flux and is
   /// skipped, and so is a cell that lies in no other patch.
-  void equilibrate(int width, const std::function<void(std::size_t, const CellFields &)> &load,
+  void equilibrate(int width, const Loader &load,
                    const std::function<void(std::size_t, const CellFlux &)> &consume,
                    const std::vector<bool> &is_zero = {});
 
-  /// The transpose of the map from ℓ and U to the coordinates of q, for V = 0. Calls
-  /// `load` for a functional of those on each owned cell, and `consume` for each owned and halo
-  /// cell.
-  void equilibrate_transposed(int width, const std::function<void(std::size_t, Rows)> &load,
-                              const std::function<void(std::size_t, const CellFields &)> &consume);
+  /// Applies the map from ℓ and U to the coordinates of q, for V = 0, and then its transpose. That
+  /// follows closely in the same sweep, so that the matrices are built once.
+  ///
+  /// `reflect` sets a functional of the coordinates on each owned cell. `consume` gets the
+  /// functionals of ℓ and U on each owned and halo cell.
+  void
+  equilibrate_and_transpose(int width, const Loader &load,
+                            const std::function<void(std::size_t, const CellFlux &, Rows)> &reflect,
+                            const Loader &consume);
 
   [[nodiscard]] const RaviartThomas &flux_element() const { return condenser.flux_element(); }
   [[nodiscard]] int max_coordinates() const;
@@ -85,16 +91,21 @@ private:
     Inflows inflows{};
     [[nodiscard]] Rows normal_moments() { return buffer.rows(); }
   };
-  using CellVisitor = std::function<void(std::size_t, OpenCell &)>;
-  using PatchSolver = void (Equilibrator::*)(const PatchLayout &, const unsigned int *,
-                                             const BlockFactorization &);
+  using PatchMatrix = std::shared_ptr<const BlockFactorization>;
 
-  void sweep(int width, const CellVisitor &open, PatchSolver solve, const CellVisitor &close,
-             const std::vector<bool> &is_zero = {});
-  void solve_patch(const PatchLayout &layout, const unsigned int *cells,
-                   const BlockFactorization &matrix);
-  void solve_patch_transposed(const PatchLayout &layout, const unsigned int *cells,
-                              const BlockFactorization &matrix);
+  void start_sweep(int width);
+  void finish_sweep();
+  /// Opens the cells of a patch, and adds its flux to them.
+  PatchMatrix solve_patch(unsigned int patch, const Loader &load);
+  void open_cell(std::size_t cell, const Loader &load);
+  /// Of a cell that all its patches have visited. It lasts until `local` and `work` change.
+  [[nodiscard]] CellFlux complete_flux(std::size_t cell);
+  void close_cell(std::size_t cell);
+
+  /// Turns an open cell into one for the transpose, with a functional of q unless that is null.
+  void turn_back(std::size_t cell, ConstRows functional);
+  void solve_patch_transposed(unsigned int patch, const BlockFactorization &matrix);
+
   void prescribe_flux(const PatchLayout &layout, const PatchLayout::Member &member,
                       const PatchLayout::Face &face, std::size_t cell);
   /// Sets `local` to the cell's PatchData for a hat; and the transpose, which adds to ℓ and U.
@@ -117,11 +128,13 @@ private:
   SharedCache<CellMatrices> cell_cache;
   SharedCache<BlockFactorization> patch_cache;
   std::vector<bool> absorbs;
+  bool any_absorbs = false;
   /// Whether any owned or halo cell is.
   bool is_curved = false;
 
   std::vector<std::unique_ptr<OpenCell>> open_cells;
   std::vector<std::unique_ptr<OpenCell>> spare_cells;
+  std::vector<const RowMatrix *> energies;
   RowBuffer right_hand_side;
   RowBuffer solution;
   RowBuffer local;

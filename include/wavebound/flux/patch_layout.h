@@ -43,8 +43,8 @@ struct PatchLayout {
   }
 
   /// Assembles and factorises the saddle-point matrix from each member's CellMatrices::energy.
-  [[nodiscard]] BlockFactorization factorize(const std::vector<const RowMatrix *> &energies,
-                                             const std::vector<FaceLink> &links) const;
+  void factorize(const std::vector<const RowMatrix *> &energies, const std::vector<FaceLink> &links,
+                 BlockFactorization &matrix) const;
 
   std::vector<Member> members;
   std::vector<Face> faces;

@@ -21,6 +21,21 @@ struct Patches {
     std::size_t first_cell;
   };
 
+  /// The cells of a patch.
+  struct Cells {
+    const unsigned int *first, *last;
+    [[nodiscard]] const unsigned int *begin() const { return first; }
+    [[nodiscard]] const unsigned int *end() const { return last; }
+    unsigned int operator[](const std::size_t member) const { return first[member]; }
+  };
+  [[nodiscard]] Cells cells_of(const unsigned int patch) const {
+    const unsigned int *first = &cells[list[patch].first_cell];
+    return {first, first + layout_of(patch).members.size()};
+  }
+  [[nodiscard]] const PatchLayout &layout_of(const unsigned int patch) const {
+    return layouts[list[patch].layout];
+  }
+
   std::vector<Patch> list;
   std::vector<unsigned int> cells;
   /// For each cell, the last patch that holds it.

@@ -55,8 +55,8 @@ private:
 /// definite matrix, and for a saddle point whose multipliers follow the unknowns they constrain.
 class BlockFactorization {
 public:
-  /// A zero matrix. The pattern must outlive it.
-  explicit BlockFactorization(const BlockPattern &block_pattern);
+  /// Makes it a zero matrix. The pattern must outlive it.
+  void reset(const BlockPattern &block_pattern);
 
   /// The block (row, column) for row ≤ column, to be filled before factorize().
   [[nodiscard]] Rows block(int row, int column);
@@ -66,12 +66,15 @@ public:
   /// Overwrites the right-hand sides.
   void solve(Rows right_hand_side, Rows solution) const;
 
-  [[nodiscard]] std::size_t bytes() const { return packs.size() * sizeof(Pack); }
+  [[nodiscard]] std::size_t bytes() const { return packs.capacity() * sizeof(Pack); }
 
 private:
   [[nodiscard]] MatrixView view(const BlockPattern::Panel &panel, int column, int size) const;
 
-  const BlockPattern *pattern;
+  /// Takes a panel's share from the panel of one of its couplings. `scaled` holds D⁻¹U.
+  void update(const BlockPattern::Panel &panel, int left, const double *scaled);
+
+  const BlockPattern *pattern = nullptr;
   std::vector<Pack> packs;
 };
 

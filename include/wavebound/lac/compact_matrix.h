@@ -13,6 +13,8 @@ public:
 
   /// An entry counts as zero if it is round-off beside both its row and its column.
   CompactMatrix(RowMatrix matrix, bool look_for_zeros);
+  /// The same for a matrix that is stored by rows, in the memory that is there.
+  void assign(const MatrixView &matrix, bool look_for_zeros);
 
   [[nodiscard]] const RowMatrix &dense() const { return entries; }
   [[nodiscard]] int n_rows() const { return static_cast<int>(entries.rows()); }
@@ -30,6 +32,8 @@ private:
     double value;
     std::size_t column;
   };
+
+  void find_zeros();
 
   template <int n_packs>
   void apply_to_strip(ConstRows x, Rows y, int first_column) const;

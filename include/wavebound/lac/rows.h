@@ -92,6 +92,16 @@ struct MatrixView {
   std::size_t column_stride;
 };
 
+/// For a small matrix that is about to be read in no regular order.
+inline void prefetch(const RowMatrix &matrix) {
+  constexpr int entries_per_line = 8;
+  for (Eigen::Index i = 0; i < matrix.size(); i += entries_per_line)
+    __builtin_prefetch(matrix.data() + i);
+}
+
+/// From a matrix that is stored by rows. For short rows this is faster than Eigen's assignment.
+void copy_matrix(const MatrixView &from, RowMatrix &to);
+
 /// y = A x, over the width of y.
 void multiply(const MatrixView &a, ConstRows x, Rows y);
 /// y += A x.

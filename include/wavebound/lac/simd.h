@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstring>
 
 namespace wavebound {
@@ -23,6 +24,12 @@ inline Pack load_pack(const double *address) {
 
 inline void store_pack(double *address, const Pack pack) {
   std::memcpy(address, &pack, sizeof(pack));
+}
+
+/// 0, 1, 2, … Comparing them selects lanes without a store, which a later load would wait for.
+inline Pack lane_numbers() {
+  constexpr std::array<double, 8> numbers{0, 1, 2, 3, 4, 5, 6, 7};
+  return load_pack(numbers.data());
 }
 
 /// The smallest multiple of the lane count that is at least n.

@@ -126,7 +126,8 @@ TEST(BlockFactorization, SolvesARingOfBlocksWithFill) {
 
   const int n = pattern.n_rows();
   Matrix dense = Matrix::Zero(n, n);
-  BlockFactorization sparse(pattern);
+  BlockFactorization sparse;
+  sparse.reset(pattern);
   for (int node = 0; node < n_blocks; ++node)
     for (const int other : {node, (node + 1) % n_blocks}) {
       const int row = std::min(elimination.position[node], elimination.position[other]);
