@@ -78,8 +78,8 @@ void DampedSums::start(const IntervalRange &intervals, std::vector<Step> steps,
   if (basis == nullptr)
     return;
 
-  std::vector<int> ends;
-  ends.reserve(marks.size());
+  // The interval before t = 0 stays apart, since it may be left out.
+  std::vector<int> ends{range.begin < 0 ? 1 : 0};
   for (const Step mark : marks)
     ends.push_back(static_cast<int>(mark - range.begin));
   for (PairForm *pair : {&value_form, &boundary_form})
@@ -87,10 +87,9 @@ void DampedSums::start(const IntervalRange &intervals, std::vector<Step> steps,
       form->fold(*basis, ends);
   if (bounds)
     oscillation_rate_form.fold(*basis, ends);
-  // Only the cells' own sums take the flux's rate: the bounds then do without residual_rate. The
-  // interval before t = 0 stays apart, since it may be left out.
+  // Only the cells' own sums take the flux's rate: the bounds then do without residual_rate.
   for (DampedForm *form : {&rate_form.first, &rate_form.mixed, &rate_form.second})
-    form->fold(*basis, {range.begin < 0 ? 1 : 0, range.size()});
+    form->fold(*basis, {ends.front(), range.size()});
 }
 
 void DampedSums::add_cell(const CellProducts &products, double *sums) {

@@ -17,29 +17,36 @@ DroppedPart::DroppedPart(const TimeGrid &time_grid, const DualityConstants &dual
       (grid.scheme().kernel - Stencil::quadratic()).amplification() + to_shift * amplifications[2];
 }
 
-double DroppedPart::allowed_acceleration(const double growth_rate) const {
+BlockSketch::Tolerances DroppedPart::allowed(const double growth_rate,
+                                             const double duration) const {
+  const auto &[a0, a1, a2] = amplifications;
   const double c = constants.volume;
-  return growth_rate /
-         (amplifications[0] + to_time_defect + c * (amplifications[1] + c * amplifications[2]));
+  // β adds up in squares.
+  const double boundary = growth_rate * std::sqrt(duration);
+  const double unbalanced = growth_rate / (a0 + to_time_defect + c * (a1 + c * a2) +
+                                           constants.boundary * c * a1 / std::sqrt(duration));
+  if (constants.boundary == 0)
+    return {unbalanced};
+  return {unbalanced, std::min(unbalanced * c / constants.boundary, boundary / a0), boundary / a1};
 }
 
 void DroppedPart::start(const CompressedBlock *block, const int n_intervals,
                         const double steepness) {
-  const auto largest = [&](const StepBlock::Sequence sequence) -> Vector {
-    return block != nullptr ? grid.scheme().kernel.largest_read(block->dropped(sequence))
+  const auto largest = [&](const StepBlock::Sequence sequence,
+                           const CompressedBlock::Norm norm) -> Vector {
+    return block != nullptr ? grid.scheme().kernel.largest_read(block->dropped(sequence, norm))
                             : Vector::Zero(n_intervals);
   };
-  solution = largest(StepBlock::solution);
-  velocity = largest(StepBlock::velocity);
-  acceleration = largest(StepBlock::acceleration);
+  solution = largest(StepBlock::solution, CompressedBlock::in_domain);
+  acceleration = largest(StepBlock::acceleration, CompressedBlock::in_domain);
+  boundary_solution = largest(StepBlock::solution, CompressedBlock::on_boundary);
+  boundary_velocity = largest(StepBlock::velocity, CompressedBlock::on_boundary);
+  boundary_acceleration = largest(StepBlock::acceleration, CompressedBlock::on_boundary);
   to_gradient = steepness;
-  // ‖v‖²_Γ ≤ a ‖v‖² + b ‖v‖ ‖∇v‖, where C_Γ² = a C² + b C.
-  to_trace =
-      constants.boundary / constants.volume * std::sqrt(std::max(1., constants.volume * steepness));
 }
 
 Vector DroppedPart::load() const {
-  return acceleration + constants.boundary / constants.volume * to_trace * velocity;
+  return acceleration + constants.boundary / constants.volume * boundary_velocity;
 }
 
 void DroppedPart::add(std::vector<IntervalTerms> &terms) const {
@@ -61,18 +68,19 @@ void DroppedPart::add(std::vector<IntervalTerms> &terms) const {
     increase(of.residual_acceleration, residual(2));
     increase(of.source, amplifications[0] * unbalanced + to_time_defect * acceleration[i]);
     increase(of.flux, to_gradient * shift);
-    increase(of.boundary, to_trace * (amplifications[0] * velocity[i] +
-                                      amplifications[1] * solution[i] + shift));
+    increase(of.boundary,
+             amplifications[0] * boundary_velocity[i] +
+                 amplifications[1] * (boundary_solution[i] + to_shift * boundary_acceleration[i]));
   }
 }
 
 std::map<Integrals::Name, Vector> DroppedPart::damped_squares() const {
   const double tau = grid.time_step;
   const double to_defect_rate = Stencil::defect(tau).derivative(tau).amplification() * to_gradient;
-  const double to_boundary = Stencil::velocity_defect(tau).amplification() * to_trace;
-  const Vector squares = tau * acceleration.cwiseAbs2();
-  return {{Integrals::dropped_defect_rate, to_defect_rate * to_defect_rate * squares},
-          {Integrals::dropped_boundary_defect, to_boundary * to_boundary * squares}};
+  const double to_boundary = Stencil::velocity_defect(tau).amplification();
+  return {{Integrals::dropped_defect_rate, tau * (to_defect_rate * acceleration).cwiseAbs2()},
+          {Integrals::dropped_boundary_defect,
+           tau * (to_boundary * boundary_acceleration).cwiseAbs2()}};
 }
 
 double DroppedPart::energy_norm(const int interval) const {

@@ -4,6 +4,7 @@
 #include <wavebound/estimate/box_constant.h>
 #include <wavebound/estimate/estimator.h>
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
@@ -76,7 +77,11 @@ void Estimator::start_compression() {
   const bool fits_bounds = has_damped_bounds && constants;
   if (options.compression > 0 && (fits_bounds || !options.with_bounds) &&
       TimeCompression::fits(space, load, options.with_bounds))
-    compression.emplace(space, load, absorbs, constants, options.compression);
+    compression.emplace(space, load,
+                        TimeCompression::Settings{
+                            constants, options.compression,
+                            *std::max_element(options.dampings.begin(), options.dampings.end()),
+                            absorbs});
 }
 
 const DroppedPart *Estimator::dropped() const {

@@ -10,6 +10,9 @@ namespace {
 constexpr double estimate_share = 1e-2;
 /// The largest measured norm at some steps is up to this times the sketch's root mean square.
 constexpr double sketch_margin = 5;
+/// The round-off of a basis is that of the block's largest steps. It would hide much smaller ones
+/// that a strong damping singles out.
+constexpr double least_damped_share = 1e-2;
 
 std::vector<StepBlock::Sequence> sequences_to_keep(const Space &space, const bool absorbs) {
   std::vector sequences{StepBlock::solution, StepBlock::acceleration};
@@ -32,28 +35,32 @@ bool TimeCompression::fits(const Space &space, const Load &load, const bool for_
 }
 
 TimeCompression::TimeCompression(const Space &finite_element_space, const Load &source,
-                                 const bool absorbs,
-                                 const std::optional<DualityConstants> &constants,
-                                 const double share)
-    : space(finite_element_space), load(source), bound_share(share / sketch_margin),
-      compressed(space, sequences_to_keep(space, absorbs), constants.has_value()),
+                                 const Settings &settings)
+    : space(finite_element_space), load(source), options(settings),
+      compressed(space, sequences_to_keep(space, options.absorbs), options.constants.has_value()),
       load_to_residual(space.max_over_cells([&](const CellClass &cell) {
         return cell.geometry.size() / (M_PI * cell.material.wave_speed * space.element().degree());
       })) {
-  if (constants)
-    for_bounds.emplace(load.time_grid(), *constants);
+  if (options.constants)
+    for_bounds.emplace(load.time_grid(), *options.constants);
 }
 
 // The bound grows at least by the time defect, which is about dA/24. And all blocks together may
 // add a share of what it has reached.
 const CompressedBlock *TimeCompression::compress(const StepBlock &block, const double bound) {
-  const BlockSketch sketch(space, block, load);
-  acceleration = sketch.acceleration();
+  const BlockSketch sketch(space, block, load, for_bounds && options.absorbs);
+  acceleration = sketch.acceleration(0);
+  const double damped = sketch.acceleration(options.largest_damping);
+  const TimeGrid &grid = load.time_grid();
   const double growth_rate =
-      std::max(sketch.second_difference() / 24, bound / load.time_grid().final_time());
-  std::optional<TimeBasis> basis =
-      sketch.find_basis(for_bounds ? for_bounds->allowed_acceleration(bound_share * growth_rate)
-                                   : tolerance * acceleration);
+      std::max(sketch.second_difference(options.largest_damping) / 24, bound / grid.final_time());
+
+  std::optional<TimeBasis> basis;
+  if (damped >= least_damped_share * acceleration)
+    basis = sketch.find_basis(for_bounds
+                                  ? for_bounds->allowed(options.share / sketch_margin * growth_rate,
+                                                        block.intervals().size() * grid.time_step)
+                                  : BlockSketch::Tolerances{tolerance * damped});
   has_basis = basis.has_value();
   if (!has_basis)
     return nullptr;

@@ -25,22 +25,28 @@ def bounds_of(run):
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_compression_leaves_the_estimate_as_it_is(wavebound, ranks):
     case = box("quadrilateral", 60, -3, 3) | PULSE | OPEN | {
-        "Discretization/Degree": 4, "Discretization/Mass matrix": "lumped"}
+        "Discretization/Degree": 4, "Discretization/Mass matrix": "lumped",
+        "Estimator/Damping": [0.2, 1]}
     compressed_run = wavebound(case | {"Estimator/Compute": "estimate"}, ranks=ranks)
     full_run = wavebound(case, output="full")
     running = compressed_run.table("history")
     for column in ("R", "M"):
         expected = full_run.table("history")[column]
         assert running[column] == pytest.approx(expected, abs=2e-4 * expected[-1])
-    compressed, full = compressed_run.result, full_run.result
-    assert compressed["R"] != full["R"]
-    assert compressed == pytest.approx({key: full[key] for key in compressed}, rel=2e-4)
+    for compressed, full in zip(compressed_run.summary["results"], full_run.summary["results"]):
+        assert compressed["R"] != full["R"]
+        assert compressed == pytest.approx({key: full[key] for key in compressed}, rel=2e-4)
 
 
-@pytest.mark.parametrize("boundary", [{}, OPEN], ids=["closed", "open"])
-def test_the_bounds_grow_by_no_more_than_the_share(wavebound, boundary):
-    full = wavebound(on_triangles(wavebound, 0) | boundary, output="full")
-    compressed = wavebound(on_triangles(wavebound, 0.05) | boundary)
+@pytest.mark.parametrize("settings", [
+    {}, OPEN, {"Estimator/Damping": [0.2, 16]},
+    box("line", 30, -3, 3) | {"Mesh/File": "", "Problem/Other boundaries": "absorbing",
+                              "Source/Shape": "gaussian(1, 0.3)", "Discretization/Degree": 6,
+                              "Source/Wavelet": "ricker(0.5)", "Problem/Final time": 12}],
+    ids=["closed", "open", "strong damping", "open and accurate"])
+def test_the_bounds_grow_by_no_more_than_the_share(wavebound, settings):
+    full = wavebound(on_triangles(wavebound, 0) | settings, output="full")
+    compressed = wavebound(on_triangles(wavebound, 0.05) | settings)
     assert compressed.result["R"] != full.result["R"]
     assert compressed.result["R"] == pytest.approx(full.result["R"], rel=1e-4)
     assert bounds_of(compressed) == pytest.approx(bounds_of(full), rel=0.05)

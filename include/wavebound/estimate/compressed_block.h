@@ -20,21 +20,23 @@ public:
   [[nodiscard]] const TimeBasis &basis() const { return *time_basis; }
   [[nodiscard]] ConstRows coefficients(Sequence sequence) const;
 
-  /// For each step, at least the norm of what was dropped, with the weight μ. Zero for a sequence
-  /// that is not kept.
-  [[nodiscard]] Vector dropped(Sequence sequence) const;
+  /// The norms of a velocity in the domain and on the absorbing boundary.
+  enum Norm { in_domain, on_boundary, n_norms };
+  /// For each step, at least the norm of what was dropped. Zero for a sequence that is not kept.
+  [[nodiscard]] Vector dropped(Sequence sequence, Norm norm) const;
 
 private:
   struct Field {
     RowBuffer coefficients;
-    Vector dropped;
+    /// A column for each Norm.
+    Matrix dropped;
   };
   void compress(const StepBlock &block, Sequence sequence, Field &field) const;
 
   const Space &space;
-  /// A diagonal matrix that is at least the mass matrix of the owned cells. Empty if nothing is
-  /// measured.
-  Vector masses;
+  /// For each Norm, the diagonal of a matrix that is at least its own on the owned cells. Empty if
+  /// nothing is measured.
+  Matrix weights;
   std::optional<TimeBasis> time_basis;
   std::map<Sequence, Field> fields;
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <wavebound/estimate/block_sketch.h>
 #include <wavebound/estimate/compressed_block.h>
 #include <wavebound/estimate/peak_bound.h>
 
@@ -13,8 +14,8 @@ class DroppedPart {
 public:
   DroppedPart(const TimeGrid &time_grid, const DualityConstants &duality_constants);
 
-  /// The norm of A that may be dropped, if the bound is to grow by no more than this in unit time.
-  [[nodiscard]] double allowed_acceleration(double growth_rate) const;
+  /// What may be dropped for some time, if the bound is to grow by about this in unit time.
+  [[nodiscard]] BlockSketch::Tolerances allowed(double growth_rate, double duration) const;
 
   /// Goes on to a block, which is null if it was not compressed. On it ‖∇v‖ ≤ `steepness` ‖v‖ for
   /// all discrete v.
@@ -37,10 +38,10 @@ private:
   /// From A to Φ(A) − v̇, and to Z − Y.
   double to_time_defect, to_shift;
 
-  /// For each interval, the largest dropped norm of Y, V and A at the steps that it reads.
-  Vector solution, velocity, acceleration;
-  /// ‖∇v‖ and ‖v‖_Γ are at most these times ‖v‖.
-  double to_gradient = 0, to_trace = 0;
+  /// For each interval, the largest dropped norms at the steps that it reads.
+  Vector solution, acceleration;
+  Vector boundary_solution, boundary_velocity, boundary_acceleration;
+  double to_gradient = 0;
 };
 
 } // namespace wavebound

@@ -12,10 +12,15 @@ public:
   /// Whether an estimate can be compressed, or with `for_bounds` the bounds. Collective.
   static bool fits(const Space &space, const Load &load, bool for_bounds);
 
-  /// With the constants it serves the bounds, which may grow by about this share. Without them it
-  /// serves the estimate alone.
-  TimeCompression(const Space &finite_element_space, const Load &source, bool absorbs,
-                  const std::optional<DualityConstants> &constants, double share);
+  struct Settings {
+    /// With the constants it serves the bounds, and without them the estimate alone.
+    std::optional<DualityConstants> constants;
+    /// The share by which the bounds may grow.
+    double share;
+    double largest_damping;
+    bool absorbs;
+  };
+  TimeCompression(const Space &finite_element_space, const Load &source, const Settings &settings);
 
   /// Null if the block has no basis that would pay. `bound` is the largest one so far. Collective.
   [[nodiscard]] const CompressedBlock *compress(const StepBlock &block, double bound);
@@ -28,7 +33,7 @@ public:
 private:
   const Space &space;
   const Load &load;
-  double bound_share;
+  Settings options;
   CompressedBlock compressed;
   std::optional<DroppedPart> for_bounds;
 
