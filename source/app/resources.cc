@@ -73,13 +73,13 @@ struct BlockUse {
 };
 
 // Longer blocks spread the cost of building matrices, and the overhead on small meshes. With the
-// two extra steps, 46, 70, 102, 150 and 342 columns fill whole cache lines.
+// two extra steps, 46, 70, 102, 150 and 278 columns fill whole cache lines.
 int block_columns(const Case &given, const BlockUse &use) {
   const bool is_leapfrog = given.discretization.time_order == 2;
   if (!use.is_measured)
     return is_leapfrog ? 32 : 46;
   if (use.is_compressed)
-    return use.rebuilds ? 342 : given.discretization.lumped ? 70 : 150;
+    return use.rebuilds ? 278 : given.discretization.lumped ? 70 : 150;
   if (!given.problem.source.function && (given.mesh.type.dim == 1 || use.rebuilds))
     return 152;
   // The kernel of order 4 reads ten steps, by which the blocks overlap.

@@ -60,7 +60,8 @@ void CompressedBlock::compress(const StepBlock &block, TimeBasis new_basis) {
 void CompressedBlock::compress(const StepBlock &block, const Sequence sequence,
                                Field &field) const {
   const auto n_nodes = static_cast<unsigned int>(space.layout().size);
-  if (field.coefficients.rows().width < time_basis->size()) {
+  const int room = field.coefficients.rows().width;
+  if (room < time_basis->size() || room > 2 * time_basis->size()) {
     field.coefficients = {};
     field.coefficients = RowBuffer(n_nodes, time_basis->size());
   }

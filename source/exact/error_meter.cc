@@ -159,17 +159,6 @@ Matrix ErrorMeter::integrate(const StepBlock &block, Vector &at_steps) const {
 }
 
 void ErrorMeter::measure_gap(const TimeGrid &grid) {
-  constexpr int n_times = 64;
-  constexpr double faint = 1e-8;
-  const std::vector<Point> probes = probe_points(space);
-  const auto size_at = [&](const double time) {
-    return exact.values(probes, time).lpNorm<Eigen::Infinity>();
-  };
-  double peak = 0;
-  for (int i = 1; i <= n_times; ++i)
-    peak = std::max(peak, size_at(grid.final_time() * i / n_times));
-  if (!(std::max(size_at(0), size_at(grid.time_step)) <= faint * peak))
-    return;
   // From rest, the formula is replaced by zero up to t = 0 itself.
   const double start = grid.from_rest ? 1e-12 * grid.time_step : 0;
   const auto [values, rates] = expansion->amplitudes(start, grid.time_step, 1);
@@ -192,7 +181,7 @@ void ErrorMeter::observe(const StepBlock &block) {
   space.communicator().sum(at_steps.data(), at_steps.size());
   squares += sums;
   first_interval = block.intervals().begin;
-  if (first_interval < 0)
+  if (first_interval < 0 && exact.starts_faintly(block.time_grid()))
     measure_gap(block.time_grid());
   norms = (at_steps.unaryExpr(&root_of_square).array() - formula_gap).max(0);
   if (largest)

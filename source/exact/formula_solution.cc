@@ -155,6 +155,18 @@ public:
     return result;
   }
 
+  [[nodiscard]] bool starts_faintly(const TimeGrid &grid) const override {
+    constexpr int n_times = 64;
+    constexpr double faint = 1e-8;
+    const auto size_at = [&](const double time) {
+      return values(probes, time).lpNorm<Eigen::Infinity>();
+    };
+    double peak = 0;
+    for (int i = 1; i <= n_times; ++i)
+      peak = std::max(peak, size_at(grid.final_time() * i / n_times));
+    return std::max(size_at(0), size_at(grid.time_step)) <= faint * peak;
+  }
+
 private:
   /// For each time, 1 over the largest value up to a step later. The error is measured at each
   /// time, also while the wave is still faint.

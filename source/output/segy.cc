@@ -157,9 +157,7 @@ std::string write_segy(const std::filesystem::path &table, const std::filesystem
                        const std::vector<Point> &positions, const std::vector<std::string> &names,
                        const int dim) {
   const auto leave_out = [&](const std::string &reason) {
-    std::filesystem::remove(file);
-    return concat(file.filename().string(), " is not written, since ", reason, ". ",
-                  table.filename().string(), " has the traces.");
+    return leave_out_segy(table, file, reason);
   };
   if (std::filesystem::file_size(table) > max_trace_table_bytes)
     return leave_out("the traces are beyond its limit of 1 GB of text");

@@ -1,7 +1,6 @@
 // Takes the place of the two files that need segyio, in a build that lacks it.
 
 #include <wavebound/base/errors.h>
-#include <wavebound/base/format.h>
 #include <wavebound/formula/grid_formats.h>
 #include <wavebound/output/segy.h>
 
@@ -17,9 +16,7 @@ GridSamples grid_formats::read_segy(const File & /*file*/, const std::filesystem
 std::string write_segy(const std::filesystem::path &table, const std::filesystem::path &file,
                        const std::vector<Point> & /*positions*/,
                        const std::vector<std::string> & /*names*/, int /*dim*/) {
-  std::filesystem::remove(file);
-  return concat(file.filename().string(), " is not written, since wavebound was built without ",
-                "segyio. ", table.filename().string(), " has the traces.");
+  return leave_out_segy(table, file, "wavebound was built without segyio");
 }
 
 } // namespace wavebound

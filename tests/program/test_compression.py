@@ -2,6 +2,7 @@
 import numpy as np
 import pytest
 
+from harness import STOPPED_EARLY, overrides
 from meshes import Grid, box
 
 PULSE = {"Problem/Final time": 5, "Source/Wavelet": "ricker(1)",
@@ -66,3 +67,19 @@ def test_the_ranks_share_one_basis(wavebound):
     case = on_triangles(wavebound, 1e3) | OPEN
     assert bounds_of(wavebound(case, ranks=3)) == pytest.approx(
         bounds_of(wavebound(case, output="one")), rel=1e-4)
+
+
+def test_each_damping_gets_the_first_block(wavebound):
+    results = wavebound(on_triangles(wavebound, 0.05) | {
+        "Estimator/Compute": "estimate", "Estimator/Damping": [0.2, 0.2 + 1e-9],
+        "Problem/Final time": 1.5}).summary["results"]
+    assert results[1]["R"] == pytest.approx(results[0]["R"], rel=1e-4)
+
+
+@pytest.mark.parametrize("first, then", [(1e3, 1e-3), (0, 1e3)])
+def test_a_resumed_run_keeps_the_compression_that_it_began_with(wavebound, first, then):
+    wavebound(on_triangles(wavebound, first), *overrides({"Output/Wall time limit": 1e-9}),
+              status=STOPPED_EARLY)
+    resumed = wavebound(on_triangles(wavebound, then), "--resume")
+    whole = wavebound(on_triangles(wavebound, first), output="whole")
+    assert bounds_of(resumed) == pytest.approx(bounds_of(whole), rel=1e-3)

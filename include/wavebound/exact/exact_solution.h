@@ -44,6 +44,10 @@ public:
                                                                 double time_step) = 0;
 
   [[nodiscard]] virtual Vector values(const std::vector<Point> &points, double time) const = 0;
+
+  /// Whether it is a formula that stands for a start from rest, but may leave a faint tail at t =
+  /// 0.
+  [[nodiscard]] virtual bool starts_faintly(const TimeGrid & /*grid*/) const { return false; }
 };
 
 } // namespace wavebound

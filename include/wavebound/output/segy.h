@@ -18,4 +18,12 @@ std::string write_segy(const std::filesystem::path &table, const std::filesystem
                        const std::vector<Point> &positions, const std::vector<std::string> &names,
                        int dim);
 
+/// Removes an earlier file, and returns that sentence for a reason.
+inline std::string leave_out_segy(const std::filesystem::path &table,
+                                  const std::filesystem::path &file, const std::string &reason) {
+  std::filesystem::remove(file);
+  return file.filename().string() + " is not written, since " + reason + ". " +
+         table.filename().string() + " has the traces.";
+}
+
 } // namespace wavebound
