@@ -151,9 +151,13 @@ MemoryPlan::MemoryPlan(const Case &given, const int n_ranks) {
   const double n_open = estimates ? (type.simplex ? 3 : 2) * std::pow(cells, 1 - 1. / type.dim) : 0;
   // The bounds must be ready for a block that cannot be compressed.
   const bool is_narrow = is_grid || (may_compress && given.compute == Compute::estimate);
-  const double front = n_open * ((is_narrow ? 16 : 48) * nodes_per_cell * n_columns +
-                                 (unshared > kept ? matrices : 0));
-  const double multigrid = given.compute == Compute::bound && !is_grid ? 200 * nodes_per_cell : 0;
+  const double unkept = unshared > kept ? matrices : 0;
+  // The sweeps for the constant are narrow, but hold the matrices until their transpose is done.
+  const bool finds_constant = given.compute == Compute::bound && !is_grid;
+  const double front =
+      n_open * std::max((is_narrow ? 16 : 48) * nodes_per_cell * n_columns + unkept,
+                        finds_constant ? 2 * unkept : 0);
+  const double multigrid = finds_constant ? 200 * nodes_per_cell : 0;
   const double coefficients =
       !varies ? 0 : nodes_per_cell * (type.simplex ? 16 * nodes_per_cell : 30 << type.dim);
   constexpr double libraries = 2e8;
