@@ -125,10 +125,11 @@ MemoryPlan::MemoryPlan(const Case &given, const int n_ranks) {
   const bool is_grid = given.box && !type.simplex && !varies && given.discretization.lumped &&
                        !given.refine_where && given.flux != FluxMethod::patches;
 
-  // Compressed bounds magnify what the solver leaves, also in their direct form.
-  const bool pays = n_dofs >= 5e4 &&
-                    (given.compute == Compute::bound ? given.discretization.solver_tolerance <= 1e-8
-                                                     : nodes_per_cell >= 10);
+  // Compressed bounds magnify what the solver leaves, also in their direct form. The estimate alone
+  // is cheap enough on small cells, and with the flux on a plane grid.
+  const bool pays = n_dofs >= 5e4 && (given.compute == Compute::bound
+                                          ? given.discretization.solver_tolerance <= 1e-8
+                                          : nodes_per_cell >= 10 && !(is_grid && type.dim == 2));
   if (allows_compression(given, !varies && shapes.n_distorted == 0))
     compression = given.time_compression.value_or(pays ? 0.05 : 0);
   const bool may_compress = compression > 0;

@@ -39,6 +39,8 @@ Matrix sketch_cells(const Space &space, const StepBlock &block) {
   const int n = space.element().size();
   const double share = space.element().mass().sum() / n;
   for (std::size_t cell = 0; cell < space.n_owned_cells(); ++cell) {
+    if (block.is_zero_on(cell))
+      continue;
     const double weight = std::sqrt(share * space.cell_class(cell).mass_range().upper);
     for (int node = 0; node < n; ++node)
       buckets.add(cell, 0, node, weight);

@@ -75,6 +75,8 @@ void CompressedBlock::compress(const StepBlock &block, const Sequence sequence,
   for (unsigned int first = 0; first < n_nodes; first += nodes_per_piece) {
     const auto n = static_cast<int>(std::min(nodes_per_piece, n_nodes - first));
     std::iota(nodes.begin(), nodes.end(), first);
+    if (block.is_zero_at(nodes.data(), n))
+      continue;
     block.gather(sequence, nodes.data(), n, steps);
     const Rows kept = all_kept.from(first);
     time_basis->compress(steps, n, kept);

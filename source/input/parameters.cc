@@ -156,7 +156,7 @@ Section estimator_section() {
            {Key::time_compression, "Time compression", "automatic",
             "About the share by which the bounds may grow, so that the flux is needed only for a "
             "few combinations of the steps. 0 takes every step. `automatic` is 0.05 from 50,000 "
-            "unknowns on, and 0 below."},
+            "unknowns on, where that pays."},
            {Key::constant_directory, "Constant directory", "",
             "Where the bound's approximation constant is kept for later runs, relative to the "
             "working directory. Shots on the same mesh, degree, medium and boundaries then compute "

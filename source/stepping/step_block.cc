@@ -133,8 +133,11 @@ void StepBlock::find_moved_nodes(const QuietUnknowns *quiet) {
 }
 
 bool StepBlock::is_zero_on(const std::size_t cell) const {
-  const unsigned int *nodes = space.dofs().of_cell(cell);
-  return moved.size() > 0 && std::all_of(nodes, nodes + space.element().size(),
+  return is_zero_at(space.dofs().of_cell(cell), space.element().size());
+}
+
+bool StepBlock::is_zero_at(const unsigned int *positions, const int n_nodes) const {
+  return moved.size() > 0 && std::all_of(positions, positions + n_nodes,
                                          [&](const unsigned int node) { return moved[node] == 0; });
 }
 

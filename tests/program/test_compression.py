@@ -28,7 +28,8 @@ def test_compression_leaves_the_estimate_as_it_is(wavebound, ranks):
     case = box("quadrilateral", 60, -3, 3) | PULSE | OPEN | {
         "Discretization/Degree": 4, "Discretization/Mass matrix": "lumped",
         "Estimator/Damping": [0.2, 1]}
-    compressed_run = wavebound(case | {"Estimator/Compute": "estimate"}, ranks=ranks)
+    compressed_run = wavebound(
+        case | {"Estimator/Compute": "estimate", "Estimator/Time compression": 0.05}, ranks=ranks)
     full_run = wavebound(case, output="full")
     running = compressed_run.table("history")
     for column in ("R", "M"):

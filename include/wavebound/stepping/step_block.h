@@ -71,6 +71,8 @@ public:
 
   /// True only if all fields are zero on an owned or a halo cell, at all steps.
   [[nodiscard]] bool is_zero_on(std::size_t cell) const;
+  /// The same at some nodes. Those have been zero in all earlier blocks too.
+  [[nodiscard]] bool is_zero_at(const unsigned int *positions, int n_nodes) const;
 
   /// Yⁿ, Vⁿ, Aⁿ, and the second difference of U over τ².
   enum Sequence { solution, velocity, acceleration, curvature };
